@@ -1,0 +1,40 @@
+//! The vendor-independent model of a router, the peering topology, and the concrete evaluator.
+//!
+//! The evaluator ([`eval`]) defines what a [`Policy`] means; the symbolic readers are tested against it.
+//!
+//! Across this crate, `Hash` covers meaning alone: [`Span`] and [`Label`] hash to nothing. Two values with one
+//! [`Fingerprint`] therefore behave alike, wherever they were written and whatever they are called.
+
+mod as_path;
+mod bgp;
+mod community;
+mod condition;
+mod fingerprint;
+mod policy;
+mod prefix;
+mod route;
+mod router;
+mod source;
+mod suggest;
+
+pub mod eval;
+pub mod origination;
+pub mod pipeline;
+pub mod regex;
+pub mod topology;
+
+pub use as_path::{AsSet, PathEdit, PathPattern, PathUnit, parse_asn};
+pub use bgp::{
+    Bgp, DefaultOriginate, Direction, Doubt, Exchange, Export, HoldBack, Import, LoopCheck, NextHopMode, Origination,
+    Peer, Peering, PeeringKind, Power, RemovePrivate, RouteSource, Setting,
+};
+pub use community::{Community, CommunityKind, CommunityMatcher, CommunityPattern, Field, Form, Spelling};
+pub use condition::{Cond, List, ListEntry, Test};
+pub use fingerprint::Fingerprint;
+pub use ipnet::IpNet;
+pub use policy::{Action, Attribute, Changes, Decision, Filter, Node, Policy, Stmt, Unmodelled};
+pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRange, PrefixShape, address_bits};
+pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
+pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
+pub use source::{FileId, Label, Problem, Source, Sources, Span};
+pub use suggest::nearest;

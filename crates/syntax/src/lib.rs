@@ -1,0 +1,30 @@
+//! Reads configuration text into the model. Every difference between vendors ends here.
+
+mod cisco;
+mod detect;
+mod junos;
+mod text;
+mod vendor;
+
+use routeproof_model::{FileId, Problem, Router};
+
+pub use detect::{Detection, detect};
+pub use text::decode;
+pub use vendor::Vendor;
+
+/// A router, and what was odd about its file.
+#[derive(Debug)]
+pub struct Reading {
+    /// Its `stem` is left for the caller, who knows the file's name.
+    pub router: Router,
+    pub warnings: Vec<Problem>,
+}
+
+/// Reads `text` as a config of `vendor`. Spans point into `text`, as part of `file`.
+pub fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, Problem> {
+    match vendor {
+        Vendor::Ios => cisco::read(text, file, vendor),
+        Vendor::Junos => junos::read(text, file),
+        other => Err(Problem::general(format!("{} configs cannot be read yet", other.name()))),
+    }
+}
