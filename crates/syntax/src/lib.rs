@@ -1,6 +1,7 @@
 //! Reads configuration text into the model. Every difference between vendors ends here.
 
 mod cisco;
+mod common;
 mod detect;
 mod junos;
 mod text;
