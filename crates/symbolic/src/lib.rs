@@ -1,1 +1,17 @@
+//! Sets of routes, and policies as functions on them.
+//!
+//! A [`Logic`] compiles the policies of one query to [`Formula`]s over facts about the input route. A [`Space`] turns
+//! those into BDDs, finds routes in them, and describes them. A solver can read the same formulas.
 
+mod automata;
+mod cache;
+mod communities;
+mod limit;
+mod logic;
+mod paths;
+mod sets;
+
+pub use cache::Cache;
+pub use limit::{GaveUp, LEMMAS, Result};
+pub use logic::{Aspect, Atom, Exit, Formula, Gate, Literal, Logic, Outcome, State, Theory, Unknowns};
+pub use sets::{Case, Constants, Node, Ranges, Set, Space, Term, Variable};

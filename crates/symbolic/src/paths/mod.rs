@@ -1,0 +1,41 @@
+//! Questions about the input's AS path, and a search for a path that answers them in a given way.
+
+mod alphabet;
+mod edits;
+mod search;
+
+use std::sync::Arc;
+
+use routeproof_model::{Fingerprint, PathPattern};
+
+use crate::{Cache, Result};
+pub(crate) use edits::{EditedPath, Edits};
+pub(crate) use search::shortest;
+
+/// A question about the input's AS path.
+#[derive(Clone, Debug, Hash)]
+pub enum PathTest {
+    Matches(Arc<PathPattern>, Edits),
+    /// The two series of edits give different paths.
+    Differs(Edits, Edits),
+}
+
+impl PathTest {
+    pub(crate) fn holds(&self, path: &[u32]) -> bool {
+        match self {
+            PathTest::Matches(pattern, edits) => pattern.matches(&edits.apply(path)),
+            PathTest::Differs(left, right) => left.apply(path) != right.apply(path),
+        }
+    }
+}
+
+/// The first path that `pattern` matches. It is the same for all patterns of one meaning.
+pub(crate) fn first_match(pattern: &Arc<PathPattern>, cache: &Cache) -> Result<Option<Vec<u32>>> {
+    let test = PathTest::Matches(pattern.clone(), Edits::default());
+    cache.first_paths.get(Fingerprint::of(pattern), || shortest(&[(&test, true)], cache))
+}
+
+pub(crate) fn equivalent(left: &PathTest, right: &PathTest, cache: &Cache) -> Result<bool> {
+    let apart = |value: bool| shortest(&[(left, value), (right, !value)], cache);
+    Ok(apart(true)?.is_none() && apart(false)?.is_none())
+}

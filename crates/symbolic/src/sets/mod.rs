@@ -1,0 +1,15 @@
+//! Sets of routes as BDDs, and the way back from them to examples and words.
+
+mod builder;
+mod describe;
+mod lengths;
+mod localize;
+mod prefixes;
+mod set;
+mod space;
+mod witness;
+
+pub use describe::Case;
+pub use localize::{Constants, Ranges, Term};
+pub use set::{Node, Set, Variable};
+pub use space::Space;
