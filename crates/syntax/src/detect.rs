@@ -1,6 +1,10 @@
 //! Tells a config's dialect from its content.
 
+mod cisco;
+mod junos;
+
 use crate::Vendor;
+use crate::cisco::Prompt;
 
 /// The dialect of a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,8 +14,41 @@ pub struct Detection {
     pub guessed: bool,
 }
 
+/// A config shows what it is long before this many lines.
+const MAX_LINES: usize = 200_000;
+
 /// `None` if the text is not a router config.
 pub fn detect(text: &str) -> Option<Detection> {
-    let junos = text.contains('{') || text.starts_with("set ");
-    Some(Detection { vendor: if junos { Vendor::Junos } else { Vendor::Ios }, guessed: !junos })
+    let (mut cisco, mut junos) = (cisco::Evidence::default(), junos::Evidence::default());
+    let (mut statements, mut prose, mut in_markdown) = (0, 0, false);
+    for raw in text.lines().take(MAX_LINES) {
+        let line = raw.trim_start_matches('\u{feff}').trim();
+        let line = Prompt::at_start_of(line).filter(|prompt| prompt.configuring).map_or(line, |prompt| prompt.command);
+        if line.starts_with(['!', '#']) {
+            cisco.read_comment(line);
+        } else if !line.is_empty() {
+            statements += 1;
+            prose += usize::from(is_prose(line));
+            in_markdown |= line.starts_with("```");
+            cisco.read(line, raw.len() - raw.trim_start().len());
+            junos.read(line);
+        }
+    }
+    let (detection, recognised) = if junos.lines() > cisco.lines() {
+        (Detection { vendor: Vendor::Junos, guessed: false }, junos.lines())
+    } else {
+        (cisco.verdict(), cisco.lines())
+    };
+    // Documents quote configs, and other formats share the odd line with one.
+    let is_document = in_markdown && prose > 0 || prose > recognised && !cisco.has_banner();
+    let is_enough = recognised >= 10 || recognised > 0 && recognised * 8 >= statements;
+    (is_enough && !is_document).then_some(detection)
+}
+
+/// Sentences, Markdown, and the keys of YAML and JSON.
+fn is_prose(line: &str) -> bool {
+    let first = line.split_whitespace().next().unwrap_or_default();
+    let is_key = first.ends_with(':') && !["inactive:", "protect:", "replace:"].contains(&first);
+    let is_sentence = line.starts_with(char::is_uppercase) && line.ends_with(['.', ':']) && line.contains(' ');
+    is_key || is_sentence || ["-", "*", "|"].contains(&first) || line.starts_with("{%")
 }

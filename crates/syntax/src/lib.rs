@@ -24,8 +24,7 @@ pub struct Reading {
 /// Reads `text` as a config of `vendor`. Spans point into `text`, as part of `file`.
 pub fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, Problem> {
     match vendor {
-        Vendor::Ios => cisco::read(text, file, vendor),
         Vendor::Junos => junos::read(text, file),
-        other => Err(Problem::general(format!("{} configs cannot be read yet", other.name()))),
+        _ => cisco::read(text, file, vendor),
     }
 }

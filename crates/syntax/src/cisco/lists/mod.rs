@@ -1,0 +1,159 @@
+//! Prefix lists, ACLs, community lists and AS-path lists: how their entries are kept, and what a name stands for.
+
+mod acl;
+mod as_path;
+mod community;
+mod entries;
+mod prefix;
+mod regex;
+mod store;
+
+use routeproof_model::{Area, CommunityKind, Cond, Family, List, ListEntry, Problem, Scalar, Span, Test};
+
+use super::resolver::Resolver;
+use super::words::{Fault, Unread};
+use entries::{Entries, Rule};
+
+pub(super) use as_path::Printing;
+pub(super) use community::{extended_community, read_community};
+pub(super) use store::Lists;
+
+/// Each kind of list has names of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum ListKind {
+    Prefix(Family),
+    Acl(Family),
+    Community(CommunityKind),
+    AsPath,
+}
+
+impl ListKind {
+    pub const ALL: [ListKind; 8] = [
+        ListKind::Prefix(Family::Ipv4),
+        ListKind::Prefix(Family::Ipv6),
+        ListKind::Acl(Family::Ipv4),
+        ListKind::Acl(Family::Ipv6),
+        ListKind::Community(CommunityKind::Standard),
+        ListKind::Community(CommunityKind::Extended),
+        ListKind::Community(CommunityKind::Large),
+        ListKind::AsPath,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            ListKind::Prefix(Family::Ipv4) => "prefix-list",
+            ListKind::Prefix(Family::Ipv6) => "IPv6 prefix-list",
+            ListKind::Acl(Family::Ipv4) => "access-list",
+            ListKind::Acl(Family::Ipv6) => "IPv6 access-list",
+            ListKind::Community(CommunityKind::Standard) => "community-list",
+            ListKind::Community(CommunityKind::Extended) => "extcommunity-list",
+            ListKind::Community(CommunityKind::Large) => "large-community-list",
+            ListKind::AsPath => "as-path access-list",
+        }
+    }
+}
+
+/// The question that a statement asks of a list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Reading {
+    Plain,
+    /// `exact-match` on a community list.
+    Exact,
+    /// A prefix list or an ACL as a test of an address, such as the next hop.
+    Address(Scalar),
+}
+
+impl<'a> Resolver<'_, 'a> {
+    /// The condition that a list stands for, or `None` if it is undefined or empty.
+    pub fn list(&mut self, kind: ListKind, name: &'a str, reading: Reading) -> Result<Option<Cond>, Problem> {
+        if let Some(known) = self.lists.get(&(kind, name, reading)) {
+            return Ok(Some(known.clone()));
+        }
+        let Some(entries) = self.config.lists.get(kind, name) else { return Ok(None) };
+        let cond = match kind {
+            ListKind::Prefix(family) => prefix::compile(self, family, name, entries, reading)?,
+            ListKind::Acl(family) => prefix::address_list(self, kind, name, entries.rules(), reading, |rule, _| {
+                acl::entry(family, rule, reading)
+            })?,
+            ListKind::Community(of) => self.first_match(kind, name, entries, reading, |rule| {
+                community::entry(of, rule, reading == Reading::Exact)
+            })?,
+            ListKind::AsPath => {
+                let printing = self.config.bgp.as_ref().map(|process| process.path_printing()).unwrap_or_default();
+                self.first_match(kind, name, entries, reading, |rule| as_path::entry(rule, printing))?
+            }
+        };
+        self.lists.insert((kind, name, reading), cond.clone());
+        Ok(Some(cond))
+    }
+
+    pub fn warn_undefined_list(&mut self, span: Span, kind: ListKind, name: &str, effect: &str) {
+        let config = self.config;
+        self.warn_undefined(span, kind.name(), name, effect, config.lists.names(kind));
+    }
+
+    /// Every list but the ACLs, most of which are not about routes.
+    pub fn named_lists(&mut self) -> Result<Vec<(String, Cond)>, Problem> {
+        let (config, mut named) = (self.config, Vec::new());
+        for kind in ListKind::ALL.into_iter().filter(|kind| !matches!(kind, ListKind::Acl(_))) {
+            for name in config.lists.names(kind) {
+                named.extend(self.list(kind, name, Reading::Plain)?.map(|cond| (name.to_owned(), cond)));
+            }
+        }
+        Ok(named)
+    }
+
+    /// Digests the ACLs that do more than filter routes. Call it when all policies have been made.
+    pub fn digest_packet_filters(&mut self) {
+        let config = self.config;
+        let readings = [Reading::Plain, Reading::Address(Scalar::NextHop), Reading::Address(Scalar::Neighbor)];
+        let steered = config.route_maps.packet_map_words(&config.outside.packet_maps);
+        for kind in Family::ALL.map(ListKind::Acl) {
+            for name in config.lists.names(kind) {
+                let filters_routes = readings.iter().any(|&reading| self.lists.contains_key(&(kind, name, reading)));
+                let has_other_use = config.outside.acl_uses.contains(name) || steered.contains(name);
+                if let Some(entries) = config.lists.get(kind, name).filter(|_| has_other_use || !filters_routes) {
+                    self.notes.sections.add(Area::Acl, &format!("{} {name}", kind.name()), entries.span, entries);
+                }
+            }
+        }
+    }
+
+    fn first_match(
+        &mut self,
+        kind: ListKind,
+        name: &str,
+        entries: &Entries<'a>,
+        reading: Reading,
+        read: impl Fn(&Rule<'a>) -> Result<Cond, Fault>,
+    ) -> Result<Cond, Problem> {
+        let mut list = Vec::new();
+        for rule in entries.rules() {
+            match rule.readable().and_then(&read) {
+                Ok(cond) => list.push(ListEntry { permit: rule.permit(), cond, span: rule.words.span() }),
+                Err(fault) => list.extend(self.unknown_entries(kind, rule, reading, fault.reason()?)),
+            }
+        }
+        Ok(Cond::List(List::new(name, list)))
+    }
+
+    /// Entries that may hold for any route. A line that states no action gets one for each.
+    fn unknown_entries(
+        &mut self,
+        kind: ListKind,
+        rule: &Rule<'a>,
+        reading: Reading,
+        reason: &'static str,
+    ) -> Vec<ListEntry> {
+        let printing =
+            self.config.bgp.as_ref().filter(|_| kind == ListKind::AsPath).map(|process| process.path_printing());
+        let unread = Unread { head: kind.name(), arguments: rule.words, reason };
+        let line =
+            self.unmodelled_in(unread, (reading, rule.expanded, rule.words.rest(), printing.unwrap_or_default()));
+        let entry = |permit, line| ListEntry { permit, cond: Test::Unknown(line).into(), span: rule.words.span() };
+        match rule.action {
+            Some(permit) => vec![entry(permit, line)],
+            None => vec![entry(true, line.aspect("permit")), entry(false, line.aspect("deny"))],
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The statements outside the model: their digests, and the little in them that bears on routes.
+
+use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf, nearest};
+use rustc_hash::FxHashSet;
+
+use super::config::Notes;
+use super::dialect::Global;
+use super::lines::Line;
+use super::phrases::Phrases;
+use super::tree::{Block, Head};
+use super::words::{Words, abbreviates};
+
+#[derive(Default)]
+pub(super) struct Outside<'a> {
+    /// Protocols that may supply any prefix, by VRF. `None` stands for every VRF.
+    pub open_protocols: Vec<(Option<&'a str>, Setting<Protocol>)>,
+    /// Words that may name an ACL.
+    pub acl_uses: FxHashSet<&'a str>,
+    /// Route-maps that steer or translate packets.
+    pub packet_maps: FxHashSet<&'a str>,
+    /// Words that may name a track, an object group, or something whose command is not known.
+    pub defined: FxHashSet<&'a str>,
+    /// Of all those definitions together, since they refer to each other.
+    pub definitions: Fingerprint,
+}
+
+impl<'a> Outside<'a> {
+    pub fn read(&mut self, block: &Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
+        let (line, body, global) = (block.node.line, block.node.body(), block.head.map(|head| head.global));
+        refuse_strays(block, &body)?;
+        let (area, name) = section_of(block);
+        let heading = Fingerprint::of(&(line.command().0, block.head.map_or(Words::of(line), |head| head.arguments)));
+        let contents: Vec<Words> = body.iter().copied().map(Words::of).collect();
+        match (global, block.head) {
+            (Some(Global::Igp(protocol)), Some(head)) => {
+                self.read_igp(protocol, head, &body);
+                notes.sections.add(area, &name, line.span, heading);
+                for &words in &contents {
+                    let area = if { words }.eat_exactly("distance") { Area::AdminDistance } else { area };
+                    notes.sections.add(area, &name, words.span(), (heading, words));
+                }
+                // Lines repeat under address families, where only their place tells them apart.
+                if contents.iter().any(|words| { *words }.eat_exactly("address-family")) {
+                    notes.sections.add(area, &name, line.span, (heading, &contents));
+                }
+            }
+            _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
+        }
+        if matches!(global, None | Some(Global::Definition)) || block.head.is_some_and(is_unknown_list) {
+            self.defined.extend(block.head.map_or(Words::of(line), |head| head.arguments).take(4));
+            self.definitions = Fingerprint::of(&(self.definitions, heading, &contents));
+        }
+        body.into_iter().chain([line]).for_each(|line| self.scan(line));
+        Ok(())
+    }
+
+    fn read_igp(&mut self, protocol: Protocol, head: Head<'a>, body: &[Line<'a>]) {
+        if head.negated {
+            return;
+        }
+        let vrf_in = |words: Words<'a>| words.skip_while(|word| !word.eq_ignore_ascii_case("vrf")).nth(1);
+        let own = (vrf_in(head.arguments).unwrap_or(Vrf::DEFAULT), head.arguments.span());
+        let others = body.iter().filter_map(|&line| {
+            let words = Words::of(line);
+            let enters = { words }.keyword(&["address-family", "vrf"]).is_some();
+            Some((vrf_in(words).filter(|_| enters)?, line.span))
+        });
+        let tables = std::iter::once(own).chain(others);
+        self.open_protocols.extend(tables.map(|(vrf, span)| (Some(vrf), Setting::new(protocol, span))));
+    }
+
+    /// Notes what a line refers to, and whether it makes routes that the config does not list.
+    pub fn scan(&mut self, line: Line<'a>) {
+        let (negated, mut words) = line.command();
+        if negated || words.keyword(&["description", "remark", "banner"]).is_some() {
+            return;
+        }
+        let first_two: Vec<_> = words.take(2).map(str::to_ascii_lowercase).collect();
+        let is_about_packets = first_two.get(1).is_some_and(|word| ["policy", "nat", "local"].contains(&word.as_str()));
+        if first_two.first().is_some_and(|word| word == "snmp-server") {
+            self.acl_uses.extend(words.last());
+        }
+        let opened = match first_two.join(" ").as_str() {
+            "ip local" if words.nth(2).is_some_and(|word| word == "pool") => Some(Protocol::Connected),
+            "ip default-network" => Some(Protocol::Static),
+            _ => None,
+        };
+        self.open_protocols.extend(opened.map(|protocol| (None, Setting::new(protocol, line.span))));
+        let mut words = Words::of(line);
+        while let Some(word) = words.next() {
+            let word = word.to_ascii_lowercase();
+            if word == "route-map" && is_about_packets {
+                self.packet_maps.extend(words.peek());
+            } else if word == "reverse-route" || word == "add-route" {
+                self.open_protocols.push((None, Setting::new(Protocol::Static, line.span)));
+            } else if word == "address"
+                || ["access", "list", "acl", "filter", "boundary"].iter().any(|hint| word.contains(hint))
+            {
+                self.acl_uses.extend(words.take(2));
+            }
+        }
+    }
+}
+
+fn is_unknown_list(head: Head) -> bool {
+    matches!(head.phrase, "ip" | "ipv6") && head.arguments.peek().is_some_and(|word| word.ends_with("list"))
+}
+
+fn section_of(block: &Block) -> (Area, String) {
+    let Some(head) = block.head else {
+        // The first word of an unknown line could be a stray secret, unless it looks like a keyword.
+        let first = block.node.line.command().1.peek().unwrap_or_default();
+        let is_keyword = !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
+        return (Area::Other, if is_keyword { first } else { "other text" }.to_owned());
+    };
+    let area = match (head.global, head.phrase) {
+        (Global::Igp(Protocol::Ospf | Protocol::Ospf3), _) => Area::Ospf,
+        (_, "object-group" | "time-range" | "ip access-list" | "mac access-list") => Area::Acl,
+        _ => Area::Other,
+    };
+    match (head.phrase, head.arguments.peek()) {
+        ("ip" | "ipv6" | "router", Some(topic)) => (area, format!("{} {}", head.phrase, topic.to_ascii_lowercase())),
+        (phrase, _) => (area, phrase.to_owned()),
+    }
+}
+
+/// Commands that only a route-map has.
+static POLICY_ONLY: Phrases<()> = Phrases::new(&[(
+    (),
+    "match as-path, match community, match ip address prefix-list, set as-path, set community, set local-preference",
+)]);
+
+/// A policy or BGP statement that has lost its block, or a misspelt head, must not pass for something irrelevant.
+fn refuse_strays(block: &Block, body: &[Line]) -> Result<(), Problem> {
+    let (_, words) = block.node.line.command();
+    refuse_misspelt_head(block, words)?;
+    let first = words.peek().unwrap_or_default();
+    let is_inner = ["match", "set", "continue", "permit", "deny", "neighbor", "address-family"].contains(&first);
+    let belongs_elsewhere = |line: &&Line| {
+        let mut words = line.command().1;
+        let is_neighbor = words.eat_exactly("neighbor") && words.next().is_some();
+        let is_bgp = is_neighbor && words.peek().is_some_and(|option| ["remote-as", "filter-list"].contains(&option));
+        let is_routing = block.head.is_some_and(|head| matches!(head.global, Global::Igp(_)));
+        is_bgp && !is_routing || POLICY_ONLY.find(line.command().1).is_some()
+    };
+    match is_inner.then_some(&block.node.line).or_else(|| body.iter().find(belongs_elsewhere)) {
+        Some(line) => {
+            let message = "this statement is outside the route-map, list or `router bgp` that it belongs to";
+            Err(Problem::new(line.span, message).with_help("a global command before it ends the block"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn refuse_misspelt_head(block: &Block, mut words: Words) -> Result<(), Problem> {
+    let has_action =
+        { words }.any(|word| word.len() >= 4 && (abbreviates(word, "permit") || abbreviates(word, "deny")));
+    let candidates: &[&str] = match block.head.map(|head| head.phrase) {
+        None if has_action => &["route-map", "access-list"],
+        None if { words }.nth(1) == Some("bgp") => &["router"],
+        Some("ip" | "ipv6") if has_action => {
+            &["prefix-list", "community-list", "extcommunity-list", "large-community-list", "as-path"]
+        }
+        Some("router") => &["bgp"],
+        _ => return Ok(()),
+    };
+    if block.head.is_some() {
+        words.next();
+    }
+    let word = words.peek().unwrap_or_default();
+    match nearest(word, candidates.iter().copied()).filter(|_| !["egp", "igrp"].contains(&word)) {
+        Some(meant) if meant == word => {
+            Err(Problem::new(words.span(), format!("this is not a valid `{meant}` command")))
+        }
+        Some(meant) => {
+            let problem = Problem::new(words.next_span(), format!("`{word}` is not a command"));
+            Err(problem.with_help(format!("did you mean `{meant}`?")))
+        }
+        None => Ok(()),
+    }
+}
