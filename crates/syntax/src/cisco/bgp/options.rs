@@ -235,7 +235,9 @@ impl<'a> Options<'a> {
             Command::AdvertiseMap => self.advertise_if(negated, unread, words)?,
             Command::Suspect(reach) => {
                 self.suspects.retain(|old| {
-                    !negated || old.unread.head != head || words.zip(old.unread.arguments).any(|(a, b)| a != b)
+                    !negated
+                        || old.unread.head != head
+                        || unread.arguments.zip(old.unread.arguments).any(|(a, b)| a != b)
                 });
                 self.suspects.extend(flag.map(|_| reach.suspect(unread)));
                 return Ok(());

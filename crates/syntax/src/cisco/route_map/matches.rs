@@ -190,7 +190,7 @@ impl<'a> Resolver<'_, 'a> {
     fn communities(&mut self, of: CommunityKind, words: &mut Words<'a>) -> Result<Option<Cond>, Fault> {
         let is_exact =
             |word: &str| word.eq_ignore_ascii_case("exact-match") || word.len() >= 3 && "exact-match".starts_with(word);
-        let exact = words.skip(1).any(is_exact);
+        let exact = (*words).skip(1).any(is_exact);
         let reading = if exact { Reading::Exact } else { Reading::Plain };
         let cond = self.named(ListKind::Community(of), words, reading, UNDEFINED)?;
         words.eat_among_names("exact-match");
