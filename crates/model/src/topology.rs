@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use rustc_hash::FxHashMap;
 
-use crate::{Peer, Peering, Router, Vrf};
+use crate::{Family, Peer, Peering, Router, Vrf};
 
 /// One router's end of a peering.
 #[derive(Clone, Copy, Debug)]
@@ -90,6 +90,11 @@ impl<'a> Topology<'a> {
             }
         }
         edges
+    }
+
+    /// Whether both ends of `edge` exchange `family`.
+    pub fn carries(&self, edge: &Edge, family: Family) -> bool {
+        edge.sender.into_iter().chain(edge.receiver).all(|end| self.ends[end].peering.exchange(family).is_some())
     }
 
     fn links_of(&self, end: usize) -> impl Iterator<Item = usize> {

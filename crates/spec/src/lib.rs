@@ -1,1 +1,22 @@
+//! The spec language: YAML with expressions over routes. Every error points at its line.
+//!
+//! [`Document::parse`] reads the file; [`Document::resolve`] binds its names to a network.
 
+mod builtin;
+mod document;
+mod expr;
+mod ghosts;
+mod location;
+mod names;
+mod property;
+mod sets;
+mod yaml;
+
+pub use document::{Document, ReadFile, Spec};
+pub use expr::Expr;
+pub use ghosts::{Event, Ghost};
+pub use location::{Location, Place};
+pub use names::Names;
+pub use property::{Clause, Property, invariants_as_yaml};
+
+type Result<T> = std::result::Result<T, routeproof_model::Problem>;

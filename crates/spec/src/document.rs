@@ -1,0 +1,76 @@
+//! The top level of a spec.
+
+use routeproof_model::topology::Topology;
+use routeproof_model::{FileId, Problem, Span};
+
+use crate::expr::Scope;
+use crate::sets::Sets;
+use crate::yaml::{self, Fields, Node};
+use crate::{Ghost, Names, Property, Result, ghosts, property};
+
+const VERSION: &str = "1";
+const KEYS: [&str; 7] = ["version", "configs", "neighbors", "roles", "sets", "ghosts", "properties"];
+
+/// Reads the file at a path that a spec gives. The error says why it cannot.
+pub type ReadFile<'a> = dyn FnMut(&str) -> std::result::Result<(FileId, String), String> + 'a;
+
+/// A spec that is valid YAML of a known version.
+pub struct Document(Node);
+
+/// A spec with every name bound.
+pub struct Spec {
+    pub names: Names,
+    /// Ghost number `n` is `Scalar::Ghost(n)`.
+    pub ghosts: Vec<Ghost>,
+    pub properties: Vec<Property>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Document {
+    pub fn parse(text: &str, file: FileId) -> Result<Document> {
+        let document = Document(yaml::parse(text, file)?);
+        // A later version may have other keys, so its number is the better error.
+        for (_, node) in document
+            .0
+            .entries("a spec: a map with `version` and `properties`")?
+            .iter()
+            .filter(|(key, _)| key.value == "version")
+        {
+            let version = &node.text("a version number")?.value;
+            if version != VERSION {
+                return Err(
+                    node.problem(format!("spec version {version} is not known; this program reads version {VERSION}"))
+                );
+            }
+        }
+        document.fields()?.require("version").map_err(|problem| problem.with_help("start it with `version: 1`"))?;
+        Ok(document)
+    }
+
+    fn fields(&self) -> Result<Fields<'_>> {
+        self.0.fields("a spec", &KEYS)
+    }
+
+    /// The paths under `configs`, which are relative to the spec.
+    pub fn configs(&self) -> Result<Vec<(String, Span)>> {
+        let fields = self.fields()?;
+        let paths = fields
+            .require("configs")
+            .map_err(|problem| problem.with_help("add `configs: FOLDER`, or pass --configs"))?;
+        paths.some_items("a path")?.iter().map(|path| Ok((path.text("a path")?.value.clone(), path.span))).collect()
+    }
+
+    /// Binds the spec to a network. Only the `selected` properties are kept, or all if there are none.
+    pub fn resolve(&self, topology: &Topology, selected: &[String], read: &mut ReadFile) -> Result<Spec> {
+        let fields = self.fields()?;
+        let sets = Sets::new(&fields.entries("sets")?, topology.routers, read)?;
+        let names = Names::new(&fields.entries("roles")?, &fields.entries("neighbors")?, &sets, topology)?;
+        let definitions = fields.entries("ghosts")?;
+        let scope = Scope { sets: &sets, ghosts: &ghosts::declare(&definitions)? };
+        let ghosts = ghosts::define(&definitions, &scope, &names, topology)?;
+        let mut warnings = Vec::new();
+        let context = property::Context { scope: &scope, names: &names, topology };
+        let properties = context.properties(fields.require("properties")?, selected, &mut warnings)?;
+        Ok(Spec { names, ghosts, properties, warnings })
+    }
+}
