@@ -5,14 +5,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routeproof_model::Community;
+use routeproof_model::{Community, Family, IpNet};
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Logic};
 use crate::communities::arrange;
 use crate::limit::LEMMAS;
 use crate::paths::shortest;
-use crate::{GaveUp, Result};
+use crate::sets::first_prefix;
+use crate::{GaveUp, Result, Set};
 
 /// The gate of an atom, and a value for it.
 pub type Literal = (usize, bool);
@@ -45,6 +46,30 @@ impl<'l> Theory<'l> {
         };
         self.conflicts.extend(answer.as_ref().err().cloned());
         if self.conflicts.len() > LEMMAS { Err(GaveUp::Lemmas) } else { Ok(answer) }
+    }
+
+    /// Those of `literals` about the prefix that no one prefix satisfies, if there are any.
+    ///
+    /// Sets have the prefix built in. This is for a solver, to which each prefix list is one more atom.
+    pub fn prefix_conflict(&self, literals: &[Literal]) -> Result<Option<Vec<Literal>>> {
+        let logic = self.logic;
+        let search = |active: &[Literal]| {
+            let mut prefixes = Set::all_prefixes();
+            for &(gate, value) in active {
+                let set = match logic.atom(gate) {
+                    Some(Atom::Prefix(list)) => Set::of_list(list, logic.cache)?,
+                    _ => Set::of_range(Family::Ipv6.everything()),
+                };
+                prefixes = if value { prefixes.and(&set)? } else { prefixes.without(&set)? };
+            }
+            (!prefixes.is_false()).then(|| first_prefix(&prefixes)).transpose()
+        };
+        let breaks = |&prefix: &IpNet, &(gate, value): &Literal| match logic.atom(gate) {
+            Some(Atom::Prefix(list)) => list.find(prefix).is_some_and(|entry| entry.permit) != value,
+            Some(Atom::Ipv6) => prefix.addr().is_ipv6() != value,
+            _ => false,
+        };
+        Ok(refine(&literals.iter().copied().collect(), search, breaks)?.err())
     }
 
     fn path(&mut self, assumed: &BTreeSet<Literal>) -> Answer<Vec<u32>> {

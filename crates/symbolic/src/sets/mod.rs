@@ -13,3 +13,4 @@ pub use describe::Case;
 pub use localize::{Constants, Ranges, Term};
 pub use set::{Node, Set, Variable};
 pub use space::Space;
+pub(crate) use witness::first_prefix;

@@ -145,7 +145,7 @@ impl Space<'_> {
     }
 }
 
-fn first_prefix(prefixes: &Set) -> Result<IpNet> {
+pub(crate) fn first_prefix(prefixes: &Set) -> Result<IpNet> {
     for plain in PLAIN_PREFIXES.iter() {
         let set = prefixes.and(plain)?;
         let (mut at, mut family, mut bits) = (set.root(), Family::Ipv4, 0u128);
