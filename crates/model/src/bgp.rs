@@ -74,6 +74,15 @@ impl Peer {
     pub fn address(&self) -> Option<IpAddr> {
         if let Peer::Address(address) = self { Some(*address) } else { None }
     }
+
+    /// Whether `name` is this address, range or interface, however it is spelled.
+    pub fn answers_to(&self, name: &str) -> bool {
+        match self {
+            Peer::Address(address) => name.parse() == Ok(*address),
+            Peer::Range(net) => name.parse() == Ok(*net),
+            Peer::Interface(interface) => interface.eq_ignore_ascii_case(name),
+        }
+    }
 }
 
 impl fmt::Display for Peer {

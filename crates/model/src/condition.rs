@@ -76,6 +76,20 @@ impl Cond {
         Cond::At(span, Box::new(self))
     }
 
+    /// The first line that it cites, if any.
+    pub fn first_line(&self) -> Span {
+        let mut line = Span::default();
+        crate::Node::walk([crate::Node::Cond(self)], |node| {
+            line = line.or(match node {
+                crate::Node::Cond(Cond::At(span, _)) => *span,
+                crate::Node::Cond(Cond::List(list)) => list.entries.first().map_or(line, |entry| entry.span),
+                crate::Node::Cond(Cond::Test(Test::Prefix(list))) => list.entries().first().map_or(line, |it| it.span),
+                _ => line,
+            });
+        });
+        line
+    }
+
     pub fn on_original(self) -> Cond {
         Cond::Original(Box::new(self))
     }

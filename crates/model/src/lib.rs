@@ -14,6 +14,7 @@ mod policy;
 mod prefix;
 mod route;
 mod router;
+mod secrets;
 mod source;
 mod suggest;
 
@@ -36,5 +37,6 @@ pub use policy::{Action, Attribute, Changes, Decision, Filter, Node, Policy, Stm
 pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRange, PrefixShape, address_bits};
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
 pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
+pub use secrets::hide_secrets;
 pub use source::{FileId, Label, Problem, Source, Sources, Span};
 pub use suggest::nearest;

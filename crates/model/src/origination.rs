@@ -23,6 +23,11 @@ pub fn default_route(family: Family) -> Cond {
     bare(family.net(0, 0), Protocol::Bgp)
 }
 
+/// A route of the router's own that has no BGP attributes yet.
+pub fn fresh() -> Cond {
+    local(Some(&[]), &[], [])
+}
+
 /// The routes of the `wanted` protocols, other than BGP, that can be in the VRF's table.
 pub fn table(router: &Router, vrf: &Vrf, wanted: impl Fn(Protocol) -> bool) -> Cond {
     let mut kinds = Vec::new();

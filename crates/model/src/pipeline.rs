@@ -171,7 +171,7 @@ fn export(exchange: &Exchange, ends: Ends) -> Vec<Stmt> {
     checks.extend(hold_back(export, ends.span));
     checks.extend(export.gates.iter().cloned().map(Stmt::Filter));
     if export.clears_med_first && kind == PeeringKind::External {
-        checks.push(provided(!learned(Learned::Local), vec![Stmt::set(Scalar::Med, 0, Span::default())]));
+        checks.push(clear_learned_med());
     }
     checks.extend(export.presets.iter().cloned());
     checks.extend(export_filters(export, kind));
@@ -216,6 +216,11 @@ fn export_filters(export: &Export, kind: PeeringKind) -> Vec<Stmt> {
     vec![Stmt::If { cond: learned_internally(), then, otherwise, span: Span::default() }]
 }
 
+/// What [`Export::clears_med_first`] does.
+pub fn clear_learned_med() -> Stmt {
+    provided(!learned(Learned::Local), vec![Stmt::set(Scalar::Med, 0, Span::default())])
+}
+
 /// RFC 4271, 5.1.4: a learned MED does not go to another AS, but one that the filters set does.
 pub fn drop_learned_med() -> Stmt {
     let inherited = Cond::All(vec![!learned(Learned::Local), !Cond::from(Test::Written(Scalar::Med))]);
@@ -223,7 +228,7 @@ pub fn drop_learned_med() -> Stmt {
 }
 
 /// RFC 4271, 5.1.3: the router becomes the next hop, unless the filters have set one.
-pub fn default_next_hop(exchange: &Exchange) -> Stmt {
+pub fn sent_next_hop(exchange: &Exchange) -> [Stmt; 2] {
     let (mode, kind) = (&exchange.export.next_hop, exchange.kind.value);
     let applies = match mode.value {
         NextHopMode::Standard if kind == PeeringKind::External => Cond::Const(true),
@@ -232,15 +237,17 @@ pub fn default_next_hop(exchange: &Exchange) -> Stmt {
         NextHopMode::Own | NextHopMode::OwnEvenIfReflected => Cond::Const(true),
     };
     let own = Stmt::set(Scalar::NextHop, NextHop::Own.number(), mode.span);
-    provided(Cond::All(vec![applies, !Cond::from(Test::Written(Scalar::NextHop))]), vec![own])
+    let by_default = provided(Cond::All(vec![applies, !Cond::from(Test::Written(Scalar::NextHop))]), vec![own]);
+    let is_peer_address = Cond::equals(Scalar::NextHop, NextHop::PeerAddress.number());
+    let asked = Cond::All(vec![Test::Written(Scalar::NextHop).into(), is_peer_address]);
+    [by_default, provided(asked, vec![Stmt::set(Scalar::NextHop, NextHop::Own.number(), Span::default())])]
 }
 
 /// The changes between the last filter and the peer.
 fn onto_the_wire(exchange: &Exchange, ends: Ends) -> Vec<Stmt> {
     let (export, nowhere) = (&exchange.export, Span::default());
-    let mut body = vec![default_next_hop(exchange)];
+    let mut body = Vec::from(sent_next_hop(exchange));
     body.extend(resolve_next_hop(NextHop::Own, ends.local));
-    body.extend(resolve_next_hop(NextHop::PeerAddress, ends.local));
     body.extend(sent_path(export));
     body.extend([Stmt::set(Scalar::Weight, 0, nowhere), Stmt::set(Scalar::Tag, 0, nowhere)]);
     if exchange.kind.value == PeeringKind::External {

@@ -55,6 +55,12 @@ impl Run {
     pub fn output(&self) -> Option<&Route> {
         self.decision.permit.then_some(&self.route)
     }
+
+    /// The number that the steps of the deciding clause share, if a line decides.
+    pub fn deciding_clause(&self) -> Option<u32> {
+        let decides = |step: &&Step| step.span == self.decision.span && matches!(step.role, Role::Decided { .. });
+        self.steps.iter().rfind(decides).map(|step| step.clause)
+    }
 }
 
 /// The answer of [`evaluate`].

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use routeproof_model::{Action, Attribute, Decision, Label, Span};
+use routeproof_model::{Action, Decision, Label, Scalar, Span};
 
 use super::history::Event;
 use super::values::{Track, Value};
@@ -13,7 +13,10 @@ use crate::paths::PathTest;
 /// One respect in which routes can differ.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Aspect {
-    Attribute(Attribute),
+    Scalar(Scalar),
+    Path,
+    /// The communities of one class.
+    Class(usize),
     /// What [`Action::Extra`] sets under this name.
     Extra(String),
 }
@@ -24,7 +27,8 @@ impl Logic<'_> {
         if self.histories.meaning(left) == self.histories.meaning(right) {
             return Ok(Vec::new());
         }
-        let mut aspects: BTreeSet<Aspect> = Attribute::all().into_iter().map(Aspect::Attribute).collect();
+        let mut aspects: BTreeSet<Aspect> = Scalar::WRITABLE.map(Aspect::Scalar).into();
+        aspects.extend((0..self.classes.len()).map(Aspect::Class).chain([Aspect::Path]));
         for event in self.histories.events() {
             if let Event::Acted { action: Action::Extra { name, .. }, .. } = event {
                 aspects.insert(Aspect::Extra(name.clone()));
@@ -32,20 +36,13 @@ impl Logic<'_> {
         }
         let mut differences = Vec::new();
         for aspect in aspects {
-            let differs = match &aspect {
-                Aspect::Attribute(Attribute::Scalar(scalar)) => self.differs(left, right, Track::Scalar(*scalar))?,
-                Aspect::Attribute(Attribute::Path) => self.differs(left, right, Track::Path)?,
-                Aspect::Extra(name) => self.differs(left, right, Track::Extra(name.as_str().into()))?,
-                Aspect::Attribute(Attribute::Communities(kind)) => {
-                    let mut ways = Vec::new();
-                    for class in 0..self.classes.len() {
-                        if self.classes.member(class).kind() == *kind {
-                            ways.push(self.differs(left, right, Track::Class(class))?);
-                        }
-                    }
-                    self.formulas.any(&ways)
-                }
+            let track = match &aspect {
+                Aspect::Scalar(scalar) => Track::Scalar(*scalar),
+                Aspect::Path => Track::Path,
+                Aspect::Class(class) => Track::Class(*class),
+                Aspect::Extra(name) => Track::Extra(name.as_str().into()),
             };
+            let differs = self.differs(left, right, track)?;
             differences.extend((differs != Formula::FALSE).then_some((aspect, differs)));
         }
         Ok(differences)

@@ -69,11 +69,10 @@ impl Track {
 
     /// Whether a filter's changes to it last.
     fn survives(&self, changes: Changes) -> bool {
-        const NEXT_HOP: Aspect = Aspect::Attribute(Attribute::Scalar(Scalar::NextHop));
         match self {
             Track::Exit => true,
             Track::Scalar(Scalar::NextHop) | Track::Written(Scalar::NextHop) => changes != Changes::None,
-            Track::Writer(aspect) if *aspect == NEXT_HOP => changes != Changes::None,
+            Track::Writer(Aspect::Scalar(Scalar::NextHop)) => changes != Changes::None,
             _ => changes == Changes::All && !self.is_register(),
         }
     }
@@ -204,14 +203,10 @@ impl Logic<'_> {
 
     fn writes(&self, action: &Action, aspect: &Aspect) -> Result<bool> {
         Ok(match (aspect, action) {
-            (Aspect::Attribute(Attribute::Scalar(scalar)), Action::Set(to, _) | Action::Add { to, .. }) => scalar == to,
-            (Aspect::Attribute(Attribute::Path), _) => edits_path(action),
-            (Aspect::Attribute(Attribute::Communities(kind)), Action::AddCommunities(added)) => {
-                added.iter().any(|community| community.kind() == *kind)
-            }
-            (Aspect::Attribute(Attribute::Communities(kind)), Action::DeleteCommunities(matcher)) => {
-                self.classes.select(matcher)?.iter().any(|&class| self.classes.member(class).kind() == *kind)
-            }
+            (Aspect::Scalar(scalar), Action::Set(to, _) | Action::Add { to, .. }) => scalar == to,
+            (Aspect::Path, _) => edits_path(action),
+            (Aspect::Class(class), Action::AddCommunities(added)) => added.contains(&self.classes.member(*class)),
+            (Aspect::Class(class), Action::DeleteCommunities(matcher)) => self.classes.is_matched(*class, matcher)?,
             (Aspect::Extra(wanted), Action::Extra { name, .. }) => wanted == name,
             _ => false,
         })

@@ -1,0 +1,85 @@
+//! Accounts for all that was not compared, so that nothing is passed over in silence.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use routeproof_model::{Area, Direction, Fingerprint, Node, Router, Section, Span, Unmodelled};
+
+use crate::pairing::{Pairing, attached};
+use crate::{Comparison, Kind, NotCompared, Options};
+
+pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Comparison) {
+    sections(pairing.routers, options, comparison);
+    let mut unused: BTreeMap<&str, [Option<(Fingerprint, Span)>; 2]> = BTreeMap::new();
+    for (side, policies) in pairing.unused.iter().enumerate() {
+        for (name, policy) in policies {
+            unused.entry(name).or_default()[side] = Some((policy.fingerprint(), policy.span()));
+        }
+    }
+    for (name, both) in unused.into_iter().filter(|(_, [left, right])| left.map(|it| it.0) != right.map(|it| it.0)) {
+        let name = format!("policy {name} (on no peering)");
+        comparison.not_compared.push(NotCompared { name, spans: both.map(|it| it.map(|(_, span)| span)) });
+    }
+    // Those on a peering are weighed with its filters, if the filters are compared.
+    let loose = pairing
+        .routers
+        .map(|router| loose_lines(router, !options.wants(Kind::RoutePolicy) && options.wants(Kind::Bgp)));
+    let keys = loose.each_ref().map(|lines| lines.iter().map(|line| line.key).collect::<BTreeSet<_>>());
+    let unshared = (0..2).flat_map(|side| loose[side].iter().map(move |line| (side, line)));
+    let unshared: Vec<_> =
+        unshared.filter(|(side, line)| !keys[1 - side].contains(&line.key)).map(|(_, line)| (*line).clone()).collect();
+    if !unshared.is_empty() {
+        comparison.leave_open(&["the router as a whole".into()], Ok(unshared));
+    }
+}
+
+fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Comparison) {
+    let mut sections: BTreeMap<(Area, &str), [Option<&Section>; 2]> = BTreeMap::new();
+    for (side, router) in routers.into_iter().enumerate() {
+        for section in &router.sections {
+            sections.entry((section.area, &section.name)).or_default()[side] = Some(section);
+        }
+    }
+    for ((area, name), both) in sections {
+        let kind = match area {
+            Area::Acl => Some(Kind::Acl),
+            Area::Ospf => Some(Kind::Ospf),
+            Area::AdminDistance => Some(Kind::AdminDistance),
+            Area::Bgp | Area::Other => None,
+        };
+        if both[0].map(|it| it.digest) == both[1].map(|it| it.digest) {
+            continue;
+        }
+        match kind.filter(|&kind| options.wants(kind)) {
+            Some(kind) => {
+                let reason = format!("the text differs, and `{}` is compared by its text alone", kind.name());
+                comparison.leave_open(&[name.to_owned()], Err(reason));
+            }
+            None => {
+                comparison.not_compared.push(NotCompared { name: name.into(), spans: both.map(|it| Some(it?.span)) })
+            }
+        }
+    }
+}
+
+/// The unmodelled lines that are part of no policy or list, so that no comparison of routes has weighed them.
+fn loose_lines(router: &Router, with_doubts: bool) -> Vec<&Arc<Unmodelled>> {
+    let mut weighed = BTreeSet::new();
+    let processes = || router.vrfs.iter().flat_map(|vrf| &vrf.bgp);
+    let originating = processes().flat_map(|bgp| &bgp.originations).map(|origination| &origination.policy);
+    let policies = router.policies.values().chain(attached(router)).chain(originating);
+    let policies: BTreeMap<_, _> = policies.map(|policy| (Arc::as_ptr(policy), policy)).collect();
+    let exchanges = || router.peerings().flat_map(|(_, peering)| &peering.exchanges);
+    let around = exchanges().flat_map(|exchange| exchange.export.presets.iter().chain(&exchange.import.afterwards));
+    let statements = policies.values().flat_map(|policy| policy.body()).chain(around).map(Node::Stmt);
+    Node::walk(statements.chain(router.lists.iter().map(|(_, list)| Node::Cond(list))), |node| {
+        weighed.extend(node.unmodelled().map(|line| line.span));
+    });
+    weighed.extend(processes().flat_map(|bgp| &bgp.unknown_sources).map(|line| line.span));
+    if !with_doubts {
+        let doubts =
+            exchanges().flat_map(|it| [Direction::Import, Direction::Export].map(|direction| it.doubts(direction)));
+        weighed.extend(doubts.flatten().map(|doubt| doubt.line.span));
+    }
+    router.unmodelled.iter().filter(|line| !weighed.contains(&line.span)).collect()
+}

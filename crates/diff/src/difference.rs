@@ -1,0 +1,196 @@
+//! The result of a comparison.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use routeproof_model::eval::Step;
+use routeproof_model::{Route, Span, Unmodelled};
+use routeproof_symbolic::Ranges;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    RoutePolicy,
+    Redistribution,
+    Acl,
+    StaticRoute,
+    ConnectedRoute,
+    Bgp,
+    Ospf,
+    AdminDistance,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 8] = {
+        use Kind::*;
+        [RoutePolicy, Redistribution, Acl, StaticRoute, ConnectedRoute, Bgp, Ospf, AdminDistance]
+    };
+
+    /// The name on the command line and in JSON.
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::RoutePolicy => "route-policy",
+            Kind::Redistribution => "redistribution",
+            Kind::Acl => "acl",
+            Kind::StaticRoute => "static-route",
+            Kind::ConnectedRoute => "connected-route",
+            Kind::Bgp => "bgp",
+            Kind::Ospf => "ospf",
+            Kind::AdminDistance => "admin-distance",
+        }
+    }
+}
+
+/// One cause, with every place where it shows.
+#[derive(Clone, Debug)]
+pub struct Difference {
+    pub kind: Kind,
+    /// Such as `export to 192.0.2.2`. The sides are those of the first.
+    pub subjects: Vec<String>,
+    /// Left and right; `None` where nothing corresponds.
+    pub sides: [Option<Side>; 2],
+    pub detail: Detail,
+    /// No line of either config causes it: the vendors' defaults differ.
+    pub by_default: bool,
+}
+
+impl Difference {
+    /// Lower is weightier.
+    pub(crate) fn rank(&self) -> (bool, u8, Kind) {
+        let verdict = |side: &Option<Side>| side.as_ref()?.outcome.as_ref().map(|outcome| outcome.permit);
+        let weight = match self.detail {
+            Detail::Routes(_) if verdict(&self.sides[0]) != verdict(&self.sides[1]) => 0,
+            Detail::Routes(_) => 1,
+            Detail::Setting(_) => 2,
+            Detail::Unpaired(_) => 3,
+        };
+        (self.by_default, weight, self.kind)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Detail {
+    Routes(Box<Routes>),
+    /// The named setting has the sides' values.
+    Setting(&'static str),
+    /// Only one side has this sort of thing, such as a `peering`.
+    Unpaired(&'static str),
+}
+
+/// The routes that two policies treat differently.
+#[derive(Clone, Debug)]
+pub struct Routes {
+    pub prefixes: Ranges,
+    /// Their union is the routes.
+    pub conditions: Vec<Condition>,
+    pub example: Route,
+    /// There were too many causes to list, and this stands for the rest.
+    pub is_remainder: bool,
+}
+
+/// Some prefixes, and what else their routes satisfy.
+#[derive(Clone, Debug)]
+pub struct Condition {
+    pub prefixes: Ranges,
+    /// One of these holds, and each is a list of facts that all hold. Empty if the prefix alone decides.
+    pub alternatives: Vec<Vec<String>>,
+    /// If false, there are more alternatives, or they do not all apply to every prefix.
+    pub exact: bool,
+}
+
+/// What one router does.
+#[derive(Clone, Debug, Default)]
+pub struct Side {
+    /// The policy, peer or route.
+    pub name: String,
+    pub value: Option<String>,
+    pub outcome: Option<Outcome>,
+    /// The lines that decide.
+    pub lines: Vec<Span>,
+}
+
+/// What a policy does with the example.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    pub permit: bool,
+    /// Only if it is permitted.
+    pub output: Option<Route>,
+    /// The steps behind `lines`, and list entries that nearly matched.
+    pub steps: Vec<Step>,
+    /// The rule behind a verdict that no line states.
+    pub reason: String,
+}
+
+/// Something that may differ.
+#[derive(Clone, Debug)]
+pub struct Open {
+    pub subjects: Vec<String>,
+    /// The lines that the answer depends on, or else why there is none.
+    pub cause: Result<Vec<Arc<Unmodelled>>, String>,
+}
+
+/// Two things that were taken to correspond although they are named differently.
+#[derive(Clone, Debug)]
+pub struct Pair {
+    pub names: [String; 2],
+    /// Such as `by remote AS`.
+    pub how: &'static str,
+}
+
+/// Config outside the comparison whose text differs.
+#[derive(Clone, Debug)]
+pub struct NotCompared {
+    pub name: String,
+    pub spans: [Option<Span>; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Equivalent,
+    Different,
+    Inconclusive,
+}
+
+#[derive(Debug, Default)]
+pub struct Comparison {
+    /// The weightiest first.
+    pub differences: Vec<Difference>,
+    pub open: Vec<Open>,
+    /// How many of each sort of thing, such as `peering`, were compared.
+    pub compared: BTreeMap<&'static str, usize>,
+    pub pairs: Vec<Pair>,
+    pub not_compared: Vec<NotCompared>,
+}
+
+impl Comparison {
+    pub fn verdict(&self) -> Verdict {
+        if !self.differences.is_empty() {
+            Verdict::Different
+        } else if self.open.is_empty() && !self.compared.is_empty() {
+            Verdict::Equivalent
+        } else {
+            Verdict::Inconclusive
+        }
+    }
+
+    pub(crate) fn count(&mut self, sort: &'static str, more: usize) {
+        if more > 0 {
+            *self.compared.entry(sort).or_default() += more;
+        }
+    }
+
+    /// Joins what is open for one cause.
+    pub(crate) fn leave_open(&mut self, subjects: &[String], cause: Result<Vec<Arc<Unmodelled>>, String>) {
+        match self.open.iter_mut().find(|open| open.cause == cause) {
+            Some(open) => add_subjects(&mut open.subjects, subjects),
+            None => self.open.push(Open { subjects: subjects.to_vec(), cause }),
+        }
+    }
+}
+
+pub(crate) fn add_subjects(known: &mut Vec<String>, more: &[String]) {
+    for subject in more {
+        if !known.contains(subject) {
+            known.push(subject.clone());
+        }
+    }
+}

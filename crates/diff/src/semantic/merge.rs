@@ -1,0 +1,93 @@
+//! Joins what one cause does on many peerings into one difference, and states its prefixes (HeaderLocalize).
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use routeproof_symbolic::{Case, Constants, Result, Set};
+
+use super::causes::Cause;
+use super::pair::{Answer, Found};
+use super::questions::Question;
+use crate::difference::add_subjects;
+use crate::{Comparison, Condition, Detail, Difference, Kind, Routes};
+
+struct Merged {
+    first: Found,
+    subjects: Vec<String>,
+    more: Vec<Case>,
+}
+
+pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, comparison: &mut Comparison) {
+    let mut merged: Vec<Merged> = Vec::new();
+    let mut places: BTreeMap<(Kind, Cause, usize), usize> = BTreeMap::new();
+    let mut involved = Vec::new();
+    for (id, (question, answer)) in questions.iter().zip(answers).enumerate() {
+        let Answer { found, doubts } = answer.unwrap_or_else(|limit| {
+            comparison.leave_open(&question.subjects, Err(limit.to_string()));
+            Answer::default()
+        });
+        if !doubts.is_empty() {
+            comparison.leave_open(&question.subjects, Ok(doubts));
+        }
+        involved.extend((!found.is_empty()).then_some(question));
+        for found in found {
+            // Without a line to blame, two peerings cannot be said to share the cause, unless they share their policies.
+            let owner = if found.cause == Cause::Remainder { id } else { 0 };
+            let place = *places.entry((found.kind, found.cause.clone(), owner)).or_insert(merged.len());
+            match merged.get_mut(place) {
+                Some(known) => {
+                    add_subjects(&mut known.subjects, &question.subjects);
+                    known.more.extend(found.cases);
+                }
+                None => merged.push(Merged { first: found, subjects: question.subjects.clone(), more: Vec::new() }),
+            }
+        }
+    }
+    merged.retain(|it| {
+        it.first.kind != Kind::Redistribution || !places.contains_key(&(Kind::RoutePolicy, it.first.cause.clone(), 0))
+    });
+    let constants = Constants::new(involved.into_iter().flat_map(Question::nodes));
+    let differences: Vec<_> =
+        merged.into_par_iter().map(|it| (it.subjects.clone(), difference(it, &constants))).collect();
+    for (subjects, difference) in differences {
+        match difference {
+            Ok(difference) => comparison.differences.push(difference),
+            Err(limit) => comparison.leave_open(&subjects, Err(limit.to_string())),
+        }
+    }
+}
+
+fn difference(Merged { first, subjects, more }: Merged, constants: &Constants) -> Result<Difference> {
+    let mut alike: Vec<(Case, Vec<Set>)> = Vec::new();
+    for case in first.cases.into_iter().chain(more) {
+        match alike.iter_mut().find(|(known, _)| (&known.alternatives, known.exact) == (&case.alternatives, case.exact))
+        {
+            Some((_, prefixes)) => prefixes.push(case.prefixes),
+            None => alike.push((case.clone(), vec![case.prefixes])),
+        }
+    }
+    let (mut conditions, mut all) = (Vec::new(), Vec::new());
+    for (Case { alternatives, exact, .. }, prefixes) in alike {
+        let prefixes = Set::union(&prefixes)?;
+        conditions.push(Condition { prefixes: constants.localize(&prefixes), alternatives, exact });
+        all.push(prefixes);
+    }
+    let prefixes = match &conditions[..] {
+        [only] => only.prefixes.clone(),
+        _ => constants.localize(&Set::union(&all)?),
+    };
+    let by_default = first.kind == Kind::Bgp
+        && match &first.cause {
+            Cause::Verdicts(blamed) => blamed.iter().flatten().all(|(line, ..)| !line.is_somewhere()),
+            Cause::Writers(writers) => writers.iter().all(|lines| lines.is_empty()),
+            Cause::Remainder => false,
+        };
+    let routes = Routes { prefixes, conditions, example: first.example, is_remainder: first.cause == Cause::Remainder };
+    Ok(Difference {
+        kind: first.kind,
+        subjects,
+        sides: first.sides.map(Some),
+        detail: Detail::Routes(Box::new(routes)),
+        by_default,
+    })
+}

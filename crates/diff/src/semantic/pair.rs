@@ -1,0 +1,127 @@
+//! The routes on which one pair of policies differs.
+
+use std::sync::Arc;
+
+use routeproof_model::{Cond, Node, Policy, Route, Unmodelled, eval};
+use routeproof_symbolic::{Cache, Case, Formula, GaveUp, Logic, Outcome, Result, Set, Space, State, Unknowns};
+
+use super::causes::{Cause, Region, Suspects};
+use super::evidence;
+use super::questions::{Question, bgp_routes};
+use crate::{Kind, Side};
+
+/// What one cause does to one pair.
+pub(super) struct Found {
+    pub kind: Kind,
+    pub cause: Cause,
+    pub cases: Vec<Case>,
+    pub example: Route,
+    pub sides: [Side; 2],
+}
+
+#[derive(Default)]
+pub(super) struct Answer {
+    pub found: Vec<Found>,
+    /// The unmodelled lines on which further differences depend.
+    pub doubts: Vec<Arc<Unmodelled>>,
+}
+
+/// The inputs on which two outcomes differ.
+struct Differing {
+    in_the_model: Formula,
+    anyhow: Formula,
+}
+
+fn run_both(logic: &mut Logic, policies: [&Policy; 2], unknowns: Unknowns) -> Result<[Outcome; 2]> {
+    Ok([logic.run(policies[0], State::INPUT, unknowns)?, logic.run(policies[1], State::INPUT, unknowns)?])
+}
+
+fn differing(logic: &mut Logic, scope: Formula, [left, right]: [Outcome; 2]) -> Result<Differing> {
+    let aspects: Vec<Formula> = logic.differences(left.output, right.output)?.into_iter().map(|(_, it)| it).collect();
+    let (verdicts, changed) = (logic.xor(left.permits, right.permits), logic.any(&aspects));
+    let unseen = logic.unseen_difference(left.output, right.output)?;
+    let mut with = |changed| {
+        let permitted = logic.all(&[left.permits, right.permits, changed]);
+        let either = logic.any(&[verdicts, permitted]);
+        logic.all(&[scope, either])
+    };
+    let (in_the_model, outside) = (with(changed), with(unseen));
+    Ok(Differing {
+        in_the_model,
+        anyhow: if unseen == Formula::FALSE { in_the_model } else { logic.any(&[in_the_model, outside]) },
+    })
+}
+
+/// Whether some route in `scope` may tell the policies apart. If a limit is reached, it may.
+pub(crate) fn may_differ(policies: [&Policy; 2], scope: &Cond, cache: &Cache) -> bool {
+    let decide = || {
+        let statements = policies.iter().flat_map(|policy| policy.body()).map(Node::Stmt);
+        let mut logic = Logic::new(cache, statements.chain([Node::Cond(scope)]))?;
+        let (scope, outcomes) = (logic.holds(scope, State::INPUT)?, run_both(&mut logic, policies, Unknowns::Open)?);
+        let formula = differing(&mut logic, scope, outcomes)?.anyhow;
+        let mut space = Space::new(&logic)?;
+        let set = space.set(formula)?;
+        space.is_empty(&set)
+    };
+    policies[0].fingerprint() != policies[1].fingerprint() && decide() != Ok(true)
+}
+
+pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
+    let policies = question.policies.each_ref().map(|policy| &**policy);
+    let mut logic = Logic::new(cache, question.nodes())?;
+    let (domain, is_bgp) = (logic.holds(&question.domain, State::INPUT)?, logic.holds(&bgp_routes(), State::INPUT)?);
+    let scope = [domain, logic.holds(&question.family, State::INPUT)?, logic.holds(&question.reach, State::INPUT)?];
+    let scope = logic.all(&scope);
+    let open = run_both(&mut logic, policies, Unknowns::Open)?;
+    let differing = differing(&mut logic, scope, open)?;
+    if differing.anyhow == Formula::FALSE {
+        return Ok(Answer::default());
+    }
+    // Causes are told from the runs that the evaluator makes, which pass over unmodelled lines.
+    let plain = if logic.has_unknowns() { run_both(&mut logic, policies, Unknowns::Ignored)? } else { open };
+    let suspects = Suspects::new(&mut logic, scope, plain)?;
+
+    let mut space = Space::new(&logic)?;
+    let (in_the_model, anyhow) = (space.set(differing.in_the_model)?, space.set(differing.anyhow)?);
+    let certain = space.certain(&in_the_model);
+    let uncertain = anyhow.without(&certain)?;
+    let mut answer = Answer::default();
+    if !space.is_empty(&uncertain)? {
+        answer.doubts = space.unmodelled(&uncertain);
+    }
+    if space.is_empty(&certain)? {
+        return Ok(answer);
+    }
+    let (domain, is_bgp) = (space.set(domain)?, space.set(is_bgp)?);
+    for region in suspects.divide(&certain, &logic, &mut space)? {
+        answer.found.push(found(question, region, &domain, &is_bgp, &mut space)?);
+    }
+    if answer.found.is_empty() {
+        answer.doubts = space.unmodelled(&anyhow);
+        if answer.doubts.is_empty() {
+            return Err(GaveUp::Inconsistent("a difference has no cause"));
+        }
+    }
+    Ok(answer)
+}
+
+fn found(question: &Question, mut region: Region, domain: &Set, is_bgp: &Set, space: &mut Space) -> Result<Found> {
+    let (mut kind, mut domain) = (question.kind, domain.clone());
+    if question.includes_other_protocols {
+        let of_bgp = region.routes.and(is_bgp)?;
+        if space.is_empty(&of_bgp)? {
+            kind = Kind::Redistribution;
+        } else {
+            (region.routes, domain) = (of_bgp, domain.and(is_bgp)?);
+        }
+    }
+    let telling = space.witness(&region.telling.and(&region.routes)?)?;
+    let example = telling.map_or_else(|| space.witness(&region.routes), |route| Ok(Some(route)))?;
+    let example = example.ok_or(GaveUp::Inconsistent("a difference has no example"))?;
+    let runs = question.policies.each_ref().map(|policy| eval::run(policy, &example));
+    if runs[0].output() == runs[1].output() {
+        return Err(GaveUp::Inconsistent("a difference did not replay"));
+    }
+    let sides = [0, 1].map(|side| evidence::side(&question.policies[side], &runs[side], &region.cause.writers(side)));
+    Ok(Found { kind, cases: space.describe(&region.routes, &domain)?, cause: region.cause, example, sides })
+}

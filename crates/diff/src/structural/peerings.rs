@@ -1,0 +1,228 @@
+//! What a peering does apart from its filters.
+
+use routeproof_model::pipeline::{self, Ends};
+use routeproof_model::{
+    AsSet, Changes, CommunityKind, Direction, Exchange, Export, Family, Fingerprint, HoldBack, Import, NextHopMode,
+    Peering, PeeringKind, RemovePrivate, Setting, Span, Test,
+};
+use routeproof_symbolic::Cache;
+use rustc_hash::FxHashMap;
+
+use super::Findings;
+use crate::pairing::Tables;
+use crate::{Kind, Side, semantic};
+
+/// One setting of an exchange, in words that are equal exactly when the values are.
+struct Stated {
+    name: &'static str,
+    value: String,
+    line: Span,
+    /// Takes the setting from another exchange, where it is a vendor's rule that often changes nothing.
+    adopt: Option<(Direction, fn(&mut Exchange, &Exchange))>,
+}
+
+fn stated<T>(name: &'static str, setting: &Setting<T>, words: impl Fn(&T) -> String) -> Stated {
+    Stated { name, value: words(&setting.value), line: setting.span, adopt: None }
+}
+
+impl Stated {
+    fn adopted(self, direction: Direction, adopt: fn(&mut Exchange, &Exchange)) -> Stated {
+        Stated { adopt: Some((direction, adopt)), ..self }
+    }
+}
+
+pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
+    for (side, peering) in tables.peerings.singles() {
+        let asn = peering.remote_as.value.map(|asn| format!("AS {asn}"));
+        let about: Vec<String> = asn.into_iter().chain(peering.description.clone()).collect();
+        let it = Side::named(&peering.peer, peering.span).with_value(about.join(", "));
+        findings.unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it);
+    }
+}
+
+pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
+    if let [Some(left), Some(right)] = tables.vrfs.map(|vrf| vrf?.bgp.as_ref())
+        && left.asn != right.asn
+    {
+        let sides = [left, right].map(|bgp| Side::named("BGP", bgp.span).with_value(number(&bgp.asn)));
+        findings.setting(Kind::Bgp, "AS number", tables.subject("BGP"), sides, [left.span, right.span]);
+    }
+    let mut matters = FxHashMap::default();
+    for &(peerings, _) in &tables.peerings.pairs {
+        let mut report = |[left, right]: [Stated; 2]| {
+            if left.value != right.value {
+                let side = |it: &Stated, peering: &Peering| {
+                    Side::named(&peering.peer, it.line.or(peering.span)).with_value(&it.value)
+                };
+                let sides = [side(&left, peerings[0]), side(&right, peerings[1])];
+                let subject = tables.subject(format!("neighbor {}", peerings[0].peer));
+                findings.setting(Kind::Bgp, left.name, subject, sides, [left.line, right.line]);
+            }
+        };
+        let [left, right] = peerings.map(of_peering);
+        left.into_iter().zip(right).for_each(|pair| report(pair.into()));
+        for family in Family::ALL {
+            let [Some(ours), Some(theirs)] = peerings.map(|peering| peering.exchange(family)) else { continue };
+            for (left, right) in
+                of_exchange(ours).into_iter().zip(of_exchange(theirs)).filter(|(l, r)| l.value != r.value)
+            {
+                // The filters' own comparison then covers it.
+                if left.name == NEXT_HOP && semantic::decides_next_hop([ours, theirs]) {
+                    continue;
+                }
+                let is_rule = !left.line.is_somewhere() && !right.line.is_somewhere();
+                let mut changes_a_route = |own: &Exchange, other: &Exchange| {
+                    let Some((direction, adopt)) = left.adopt.filter(|_| is_rule) else { return true };
+                    let mut changed = own.clone();
+                    adopt(&mut changed, other);
+                    let policies = [own, &changed].map(|it| pipeline::whole(it, direction, Ends::default()));
+                    let scope = Test::Family(family).into();
+                    let decide = || semantic::may_differ([&policies[0], &policies[1]], &scope, cache);
+                    *matters.entry(Fingerprint::of(&(&policies, family))).or_insert_with(decide)
+                };
+                if changes_a_route(ours, theirs) || changes_a_route(theirs, ours) {
+                    report([left, right]);
+                }
+            }
+        }
+    }
+}
+
+const NEXT_HOP: &str = "next hop";
+
+fn of_peering(peering: &Peering) -> Vec<Stated> {
+    let active = peering.exchanges.iter().map(|exchange| exchange.family.to_string());
+    let mut families: Vec<String> = active.chain(peering.other_families.iter().cloned()).collect();
+    families.sort();
+    vec![
+        stated("remote AS", &Setting::new(peering.remote_as.value, peering.remote_as.span.or(peering.span)), number),
+        stated("local AS", &Setting::new(peering.local_as.value, peering.local_as.span), number),
+        stated("state", &peering.shutdown, |&down| if down { "shut down" } else { "enabled" }.into()),
+        stated("address families", &Setting::new(families, peering.span), |all| list(all, "none")),
+    ]
+}
+
+/// The patterns name every field, so that a new one cannot be overlooked. Those left out are compared semantically.
+fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<Stated> {
+    let Import { doubts: _, gates: _, filters: _, afterwards: _, loop_checks, first_as, prepend, local_pref, weight } =
+        import;
+    let Export {
+        doubts: _,
+        gates: _,
+        presets: _,
+        filters: _,
+        clears_med_first: _,
+        no_client_to_client,
+        reflected_changes,
+        filters_can_lift_no_export,
+        hold_back,
+        next_hop,
+        hidden_members,
+        remove_private,
+        as_override,
+        own_path,
+        sends,
+        default_originate,
+    } = export;
+    let (inbound, outbound) = (Direction::Import, Direction::Export);
+    let yes = |&value: &bool| if value { "yes" } else { "no" }.to_owned();
+    let default_route =
+        Setting::new(default_originate.is_some(), default_originate.as_ref().map_or(Span::default(), |it| it.span));
+    vec![
+        stated("kind of peering", kind, |kind| kind_words(*kind).into()),
+        stated("loop check", loop_checks, |checks| {
+            let mut checks: Vec<_> =
+                checks.iter().map(|it| format!("AS {} allowed {} times", it.asn, it.allowed)).collect();
+            checks.sort();
+            list(&checks, "none")
+        }),
+        stated("required first AS", first_as, number)
+            .adopted(inbound, |own, other| own.import.first_as = other.import.first_as.clone()),
+        stated("prepend on import", prepend, |path| list(path, "none")),
+        stated("default local preference", local_pref, |value| value.unwrap_or(100).to_string()),
+        stated("weight", weight, u32::to_string),
+        stated("reflection between clients", no_client_to_client, |&off| yes(&!off)),
+        stated("filters change reflected routes", reflected_changes, |changes| changes_words(*changes).into())
+            .adopted(outbound, |own, other| own.export.reflected_changes = other.export.reflected_changes.clone()),
+        stated("filters can lift no-export", &Setting::by_default(*filters_can_lift_no_export), yes)
+            .adopted(outbound, |own, other| {
+                own.export.filters_can_lift_no_export = other.export.filters_can_lift_no_export
+            }),
+        stated("paths held back", hold_back, hold_back_words)
+            .adopted(outbound, |own, other| own.export.hold_back = other.export.hold_back.clone()),
+        stated(NEXT_HOP, next_hop, |mode| next_hop_words(*mode).into())
+            .adopted(outbound, |own, other| own.export.next_hop = other.export.next_hop.clone()),
+        stated("confederation members", &Setting::by_default(hidden_members), |set| as_set(set)),
+        stated("removal of private AS numbers", remove_private, removal_words),
+        stated("AS override", as_override, |it| it.map_or("no".into(), |(peer, own)| format!("{peer} becomes {own}"))),
+        stated("own AS on sent paths", own_path, |path| list(path, "none")),
+        stated("communities sent", sends, |kinds| list(&kinds.iter().map(community_words).collect::<Vec<_>>(), "none"))
+            .adopted(outbound, |own, other| own.export.sends = other.export.sends.clone()),
+        stated("default-originate", &default_route, yes),
+    ]
+}
+
+fn number(value: &Option<u32>) -> String {
+    value.map_or("none".into(), |value| value.to_string())
+}
+
+fn list(items: &[impl ToString], empty: &str) -> String {
+    if items.is_empty() { empty.into() } else { items.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ") }
+}
+
+fn as_set(set: &AsSet) -> String {
+    let range = |&(low, high): &(u32, u32)| if low == high { low.to_string() } else { format!("{low}-{high}") };
+    list(&set.ranges().iter().map(range).collect::<Vec<_>>(), "none")
+}
+
+fn kind_words(kind: PeeringKind) -> &'static str {
+    match kind {
+        PeeringKind::External => "eBGP",
+        PeeringKind::Confederation => "confederation eBGP",
+        PeeringKind::Internal => "iBGP",
+        PeeringKind::Client => "iBGP to a reflection client",
+    }
+}
+
+fn changes_words(changes: Changes) -> &'static str {
+    match changes {
+        Changes::All => "yes",
+        Changes::NextHopOnly => "the next hop only",
+        Changes::None => "no",
+    }
+}
+
+fn hold_back_words(hold_back: &HoldBack) -> String {
+    match hold_back {
+        HoldBack::Nothing => "none".into(),
+        HoldBack::StartingWith(_) => "those that start with the peer's AS".into(),
+        HoldBack::Containing(_) => "those that contain the peer's AS".into(),
+    }
+}
+
+fn next_hop_words(mode: NextHopMode) -> &'static str {
+    match mode {
+        NextHopMode::Standard => "standard",
+        NextHopMode::Unchanged => "unchanged",
+        NextHopMode::Own => "self",
+        NextHopMode::OwnEvenIfReflected => "self, on reflected routes too",
+    }
+}
+
+fn removal_words(removal: &RemovePrivate) -> String {
+    match removal {
+        RemovePrivate::No => "no".into(),
+        RemovePrivate::IfAll(set) => format!("{} from paths that have no other AS", as_set(set)),
+        RemovePrivate::Leading(set) => format!("{} from the front of the path", as_set(set)),
+        RemovePrivate::Everywhere(set, None) => format!("{} from anywhere in the path", as_set(set)),
+        RemovePrivate::Everywhere(set, Some(own)) => format!("{} replaced by {own}", as_set(set)),
+    }
+}
+
+fn community_words(kind: &CommunityKind) -> &'static str {
+    match kind {
+        CommunityKind::Standard => "standard",
+        CommunityKind::Extended => "extended",
+        CommunityKind::Large => "large",
+    }
+}

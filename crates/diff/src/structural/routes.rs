@@ -1,0 +1,90 @@
+//! Static and connected routes.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use routeproof_model::{IpNet, Origin, Protocol, Router, Scalar, Span, StaticNextHop, StaticRoute};
+
+use super::Findings;
+use crate::pairing::Tables;
+use crate::{Kind, Side};
+
+/// For each prefix, each side's routes in words, with their lines.
+type ByPrefix = BTreeMap<IpNet, [(BTreeSet<String>, Vec<Span>); 2]>;
+
+pub(super) fn compare_static(tables: &Tables, findings: &mut Findings) {
+    let mut routes = ByPrefix::new();
+    for (side, vrf) in tables.vrfs.iter().enumerate() {
+        for route in vrf.iter().flat_map(|vrf| &vrf.static_routes) {
+            let (words, lines) = &mut routes.entry(route.prefix).or_default()[side];
+            words.insert(static_words(route));
+            lines.push(route.span);
+        }
+    }
+    report(Kind::StaticRoute, "static route", routes, tables, findings);
+}
+
+pub(super) fn compare_connected(routers: [&Router; 2], tables: &Tables, findings: &mut Findings) {
+    let mut routes = ByPrefix::new();
+    for (side, router) in routers.into_iter().enumerate() {
+        for address in router.addresses(tables.name) {
+            let (words, lines) = &mut routes.entry(address.net.trunc()).or_default()[side];
+            words.insert(String::new());
+            lines.push(address.span);
+        }
+    }
+    report(Kind::ConnectedRoute, "connected route", routes, tables, findings);
+}
+
+fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
+    findings.0.count(sort, routes.len());
+    for (prefix, both) in routes.into_iter().filter(|(_, [left, right])| left.0 != right.0) {
+        let subject = tables.subject(format!("{sort} {prefix}"));
+        let [left, right] = both.map(|(words, lines)| {
+            let value = words.into_iter().collect::<Vec<_>>().join("; ");
+            Side { name: prefix.to_string(), value: (!value.is_empty()).then_some(value), outcome: None, lines }
+        });
+        match (left.lines.first().copied(), right.lines.first().copied()) {
+            (Some(ours), Some(theirs)) => findings.setting(kind, "route", subject, [left, right], [ours, theirs]),
+            (Some(_), None) => findings.unpaired(kind, sort, subject, 0, left),
+            _ => findings.unpaired(kind, sort, subject, 1, right),
+        }
+    }
+}
+
+fn static_words(route: &StaticRoute) -> String {
+    let StaticRoute {
+        prefix: _,
+        span: _,
+        protocol,
+        next_hop,
+        distance,
+        metric,
+        tag,
+        exportable,
+        communities,
+        as_path,
+        origin,
+    } = route;
+    let mut words = vec![match next_hop {
+        StaticNextHop::Via { address, interface } => {
+            let parts = address.iter().map(ToString::to_string).chain(interface.clone());
+            format!("via {}", parts.collect::<Vec<_>>().join(" on "))
+        }
+        StaticNextHop::Discard => "discard".into(),
+        StaticNextHop::Reject => "reject".into(),
+        StaticNextHop::Table(table) => format!("look up in {table}"),
+    }];
+    words.extend((*protocol == Protocol::Aggregate).then(|| "aggregate".into()));
+    words.push(format!("distance {distance}"));
+    words.extend((*metric != 0).then(|| format!("metric {metric}")));
+    words.extend((*tag != 0).then(|| format!("tag {tag}")));
+    words.extend((!exportable).then(|| "not advertised".into()));
+    words.extend(communities.iter().collect::<BTreeSet<_>>().iter().map(|community| format!("community {community}")));
+    words.extend(
+        as_path
+            .as_ref()
+            .map_or(Some("path from contributors".into()), |path| (!path.is_empty()).then(|| format!("path {path:?}"))),
+    );
+    words.extend((*origin != Origin::Igp).then(|| format!("origin {}", Scalar::Origin.show(*origin as u128))));
+    words.join(", ")
+}

@@ -1,0 +1,192 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use routeproof_diff::Kind;
+use routeproof_syntax::Vendor;
+
+const EXIT_CODES: &str = "Exit codes: 0 equivalent, proved or answered; 1 different or not proved; 2 bad usage or input; \
+                          3 inconclusive";
+
+/// Compares router configurations and proves their BGP policies
+#[derive(Parser)]
+#[command(version, after_help = EXIT_CODES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show every behavioural difference between two routers
+    Diff(Diff),
+    /// Prove the properties of a spec
+    Verify(Verify),
+    /// Show what was understood of some configs, and what was not
+    Inspect(Inspect),
+    /// Run routes through one policy, and show the lines that they take
+    Eval(Eval),
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Output and resources")]
+pub struct Shared {
+    /// The form of the result
+    #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    /// Write the result to FILE
+    #[arg(long, short, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Use N threads [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub jobs: Option<u16>,
+    /// When to use colour; `auto` heeds NO_COLOR
+    #[arg(long, global = true, value_enum, value_name = "WHEN", default_value_t = Color::Auto)]
+    pub color: Color,
+    /// Print timings to standard error
+    #[arg(long, global = true)]
+    pub stats: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Args)]
+pub struct Diff {
+    /// A config file
+    pub left: PathBuf,
+    /// The config file to compare it with
+    pub right: PathBuf,
+    /// Read both as this dialect, or each as its own: LEFT,RIGHT
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = vendor(), ignore_case = true)]
+    pub vendor: Vec<Vendor>,
+    /// Compare only these kinds
+    #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of(Kind::ALL, Kind::name))]
+    pub only: Vec<Kind>,
+    /// Take two peers, policies or lists to correspond
+    #[arg(long, value_name = "LEFT=RIGHT", value_parser = pair)]
+    pub pair: Vec<(String, String)>,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// A YAML spec
+    pub spec: PathBuf,
+    /// Read these configs in place of the spec's
+    #[arg(long, value_name = "PATH")]
+    pub configs: Vec<PathBuf>,
+    /// Check only the properties with these names
+    #[arg(long, value_name = "NAME")]
+    pub property: Vec<String>,
+    /// Print the invariants of each property as YAML
+    #[arg(long)]
+    pub show_invariants: bool,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// Solve every check afresh, as the benchmark's baseline does
+    #[arg(long, hide = true)]
+    pub baseline: bool,
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    /// Config files, or folders of them
+    #[arg(required = true, value_name = "PATH")]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct Dialect {
+    /// Read configs as this dialect, whatever they look like
+    #[arg(long, value_name = "NAME", value_parser = vendor(), ignore_case = true)]
+    pub vendor: Option<Vendor>,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// A config file
+    pub config: PathBuf,
+    #[command(flatten)]
+    pub subject: Subject,
+    /// The VRF of PEER, where several have it
+    #[arg(long, value_name = "NAME", conflicts_with = "policy")]
+    pub vrf: Option<String>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+    /// Run the routes of this JSON array
+    #[arg(long, value_name = "FILE", required_unless_present = "prefix", conflicts_with = "OneRoute")]
+    pub routes: Option<PathBuf>,
+    #[command(flatten)]
+    pub route: OneRoute,
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct Subject {
+    /// This route-map or policy alone
+    #[arg(long, value_name = "NAME")]
+    pub policy: Option<String>,
+    /// All that happens to a route from this neighbor
+    #[arg(long, value_name = "PEER")]
+    pub import: Option<String>,
+    /// All that happens to a route on its way to this neighbor
+    #[arg(long, value_name = "PEER")]
+    pub export: Option<String>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "One route")]
+pub struct OneRoute {
+    /// Such as 198.51.100.0/24
+    #[arg(long)]
+    pub prefix: Option<String>,
+    /// Such as "65001 174"
+    #[arg(long, value_name = "PATH")]
+    pub as_path: Option<String>,
+    /// A standard, large or extended community; may be repeated
+    #[arg(long, value_name = "COMMUNITY")]
+    pub community: Vec<String>,
+    /// [default: 0]
+    #[arg(long, value_name = "N")]
+    pub med: Option<u32>,
+    /// [default: 100]
+    #[arg(long, value_name = "N")]
+    pub local_pref: Option<u32>,
+    /// How the router came by it: ebgp, ibgp, client or local [default: ebgp]
+    #[arg(long, value_name = "HOW")]
+    pub learned: Option<String>,
+}
+
+fn vendor() -> impl TypedValueParser<Value = Vendor> {
+    one_of(Vendor::ALL, Vendor::name)
+}
+
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    all: [T; N],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let find =
+        move |text: String| all.into_iter().find(|&it| name(it).eq_ignore_ascii_case(&text)).ok_or("no such name");
+    PossibleValuesParser::new(all.map(name)).try_map(find)
+}
+
+fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let names = text.split_once('=').filter(|(left, right)| !left.is_empty() && !right.is_empty());
+    names.map(|(left, right)| (left.to_owned(), right.to_owned())).ok_or("expected two names, as LEFT=RIGHT")
+}

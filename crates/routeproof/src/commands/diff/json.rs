@@ -1,0 +1,64 @@
+//! A comparison as JSON.
+
+use routeproof_diff::{Comparison, Condition, Detail, Difference, Side};
+use routeproof_model::Sources;
+use routeproof_report::json::{lines, pruned, route, unmodelled};
+use routeproof_symbolic::{Ranges, Term};
+use serde_json::{Value, json};
+
+pub fn of(comparison: &Comparison, sources: &Sources) -> Value {
+    let Comparison { differences, open, compared, pairs, not_compared } = comparison;
+    let undecided = open.iter().map(|open| match &open.cause {
+        Ok(cause) => json!({"subjects": open.subjects, "lines": lines(cause.iter().map(|line| line.span), sources)}),
+        Err(reason) => json!({"subjects": open.subjects, "reason": reason}),
+    });
+    let skipped =
+        not_compared.iter().map(|it| json!({"name": it.name, "lines": lines(it.spans.into_iter().flatten(), sources)}));
+    json!({
+        "verdict": super::verdict_word(comparison.verdict()),
+        "differences": differences.iter().map(|it| difference(it, sources)).collect::<Value>(),
+        "unmodelled": unmodelled(open.iter().flat_map(|open| open.cause.iter().flatten()), sources),
+        "undecided": undecided.collect::<Value>(),
+        "compared": compared,
+        "pairs": pairs.iter().map(|it| json!({"left": it.names[0], "right": it.names[1], "how": it.how})).collect::<Value>(),
+        "not_compared": skipped.collect::<Value>(),
+    })
+}
+
+fn difference(difference: &Difference, sources: &Sources) -> Value {
+    let [left, right] = difference.sides.each_ref().map(|it| it.as_ref().map(|it| side(it, sources)));
+    let mut fields =
+        json!({"kind": difference.kind.name(), "subjects": difference.subjects, "left": left, "right": right});
+    match &difference.detail {
+        Detail::Routes(routes) => {
+            let condition = |it: &Condition| json!({"prefixes": ranges(&it.prefixes), "any_of": it.alternatives, "exact": it.exact});
+            fields["prefixes"] = ranges(&routes.prefixes);
+            if routes.prefixes.approximate {
+                fields["approximate"] = true.into();
+            }
+            fields["conditions"] = routes.conditions.iter().map(condition).collect();
+            fields["example"] = route(&routes.example);
+        }
+        Detail::Setting(name) => fields["setting"] = (*name).into(),
+        Detail::Unpaired(sort) => fields["unpaired"] = (*sort).into(),
+    }
+    if difference.by_default {
+        fields["by_default"] = true.into();
+    }
+    fields
+}
+
+fn side(side: &Side, sources: &Sources) -> Value {
+    pruned(json!({
+        "name": side.name,
+        "action": side.outcome.as_ref().map(|it| if it.permit { "permit" } else { "deny" }),
+        "value": side.value,
+        "lines": lines(side.lines.iter().copied(), sources),
+        "output": side.outcome.as_ref().and_then(|it| it.output.as_ref()).map(route),
+    }))
+}
+
+fn ranges(ranges: &Ranges) -> Value {
+    let term = |term: &Term| json!({"include": term.include.to_string(), "exclude": term.exclude.iter().map(ToString::to_string).collect::<Value>()});
+    ranges.terms.iter().map(term).collect()
+}
