@@ -35,8 +35,8 @@ const STATEMENTS: &[(Sign, &str)] = &[
          ip route vrf, ipv6 route, ipv6 access-list, access-list * permit, access-list * deny, access-list * remark, \
          ip add~ 9, ipv6 address, match ip~, match community, match as-path, set local-pref~, set metric, \
          set community, set as-path, neighbor * remote-as, neighbor * route-map, neighbor * activate, \
-         address-family ipv~, permit ip, permit tcp, permit udp, deny ip, no shutdown $, switchport, vlan 9 $, \
-         snmp-server, ntp server, line vty, spanning-tree",
+         address-family ipv~, permit ip, permit tcp, permit udp, deny ip, deny tcp, deny udp, 9 permit *, 9 deny *, \
+         no shutdown $, switchport, vlan 9 $, snmp-server, ntp server, line vty, spanning-tree",
     ),
     (
         Proof(Ios),

@@ -123,6 +123,11 @@ impl<'a> Process<'a> {
                 let table = self.instance(scope.vrf, line.span).tables.entry(family).or_default();
                 table.sources.read(source, family, negated, unread(UNKNOWN_OPTION), notes)
             }
+            Some(Command::FirstAs) if negated => {
+                // The check is assumed only where it is stated, so turning it off must still show in a comparison.
+                notes.sections.add(Area::Bgp, head, line.span, scope.vrf);
+                self.apply(Command::FirstAs, scope, family, negated, words)
+            }
             Some(command) => self.apply(command, scope, family, negated, words),
             None => Err(Fault::Unknown(UNKNOWN_STATEMENT)),
         };

@@ -8,7 +8,9 @@ mod prefix;
 mod regex;
 mod store;
 
-use routeproof_model::{Area, CommunityKind, Cond, Family, List, ListEntry, Problem, Scalar, Span, Test};
+use std::sync::Arc;
+
+use routeproof_model::{Area, CommunityKind, Cond, Family, List, ListEntry, Problem, Scalar, Span, Test, Unmodelled};
 
 use super::resolver::Resolver;
 use super::words::{Fault, Unread};
@@ -61,6 +63,11 @@ pub(super) enum Reading {
     Exact,
     /// A prefix list or an ACL as a test of an address, such as the next hop.
     Address(Scalar),
+}
+
+/// Holds if all of `readings` do, fails if none does, and otherwise depends on the unmodelled `line`.
+pub(super) fn one_of_readings(readings: Vec<Cond>, line: Arc<Unmodelled>) -> Cond {
+    Cond::Any(vec![Cond::All(readings.clone()), Cond::All(vec![Cond::Any(readings), Test::Unknown(line).into()])])
 }
 
 impl<'a> Resolver<'_, 'a> {

@@ -24,8 +24,7 @@ pub(super) fn compile<'a>(
     let replaced = address_list(resolver, kind, name, entries.rules_with_rivals(), reading, read)?;
     let reason = "a router may refuse an entry whose number is taken, or replace the old one";
     let line = resolver.unmodelled_in(Unread { head: kind.name(), arguments: rival.words, reason }, (entries, reading));
-    let either = vec![refused, replaced];
-    Ok(Cond::Any(vec![Cond::All(either.clone()), Cond::All(vec![Cond::Any(either), Test::Unknown(line).into()])]))
+    Ok(super::one_of_readings(vec![refused, replaced], line))
 }
 
 fn entry(family: Family, rule: &Rule, notes: &mut Notes) -> Result<PrefixEntry, Fault> {

@@ -3,7 +3,7 @@
 use routeproof_model::{CommunityKind, Cond, Family, Learned, Problem, Protocol, Rpki, Scalar, Test};
 
 use super::{Clause, Condition, Purpose};
-use crate::cisco::lists::{ListKind, Reading};
+use crate::cisco::lists::{ListKind, Reading, one_of_readings};
 use crate::cisco::phrases::Phrases;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::values::decimal;
@@ -85,12 +85,30 @@ impl<'a> Resolver<'_, 'a> {
                 any.push(self.condition(kind, phrase, line, purpose)?.at(line.words.span()));
             }
             if kind == Match::Unknown {
-                all.extend(unknown_kinds(lines, any));
+                all.extend(self.unknown_kinds(lines, any));
             } else {
                 all.push(either(any));
             }
         }
         Ok(if all.len() == 1 { all.remove(0) } else { Cond::All(all) })
+    }
+
+    /// Unknown lines that start with the same word may be alternatives, or may all have to hold.
+    fn unknown_kinds(&mut self, lines: &[Condition<'a>], conds: Vec<Cond>) -> Vec<Cond> {
+        let mut kinds = std::collections::BTreeMap::<_, (Vec<Words>, Vec<Cond>)>::new();
+        for (line, cond) in lines.iter().zip(conds) {
+            let kind = kinds.entry(line.words.peek().map(str::to_ascii_lowercase)).or_default();
+            kind.0.push(line.words);
+            kind.1.push(cond);
+        }
+        let combine = |(lines, conds): (Vec<Words<'a>>, Vec<Cond>)| match lines[..] {
+            [arguments, _, ..] => one_of_readings(
+                conds,
+                self.unmodelled_in(Unread { head: "match", arguments, reason: UNKNOWN_STATEMENT }, &lines),
+            ),
+            _ => either(conds),
+        };
+        kinds.into_values().map(combine).collect()
     }
 
     fn condition(
@@ -237,15 +255,6 @@ impl<'a> Resolver<'_, 'a> {
 
 const UNDEFINED: &str = "what it matches is not known";
 const NOT_IN_MODEL: &str = "it tests something that the model's routes do not have";
-
-/// Unknown lines that start with the same word are taken to be of one kind.
-fn unknown_kinds(lines: &[Condition], conds: Vec<Cond>) -> impl Iterator<Item = Cond> {
-    let mut kinds = std::collections::BTreeMap::<_, Vec<Cond>>::new();
-    for (line, cond) in lines.iter().zip(conds) {
-        kinds.entry(line.words.peek().map(str::to_ascii_lowercase)).or_default().push(cond);
-    }
-    kinds.into_values().map(either)
-}
 
 fn either(mut any: Vec<Cond>) -> Cond {
     if any.len() == 1 { any.remove(0) } else { Cond::Any(any) }

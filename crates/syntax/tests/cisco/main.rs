@@ -1,0 +1,15 @@
+//! The Cisco-style readers, tested through the model's evaluator. `case.rs` describes the files in `cases/`.
+#![allow(clippy::unwrap_used, clippy::panic, reason = "a test's helpers fail by panicking")]
+
+mod case;
+mod checks;
+mod detection;
+mod routes;
+mod saved;
+
+use routeproof_syntax::Vendor;
+
+#[test]
+fn ios() {
+    case::run_all(Vendor::Ios);
+}
