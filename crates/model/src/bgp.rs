@@ -52,7 +52,7 @@ pub struct Origination {
 }
 
 /// The routes that an [`Origination`] starts from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum RouteSource {
     /// This prefix, from whichever protocol has it.
     Network(IpNet),

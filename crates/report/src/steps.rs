@@ -35,7 +35,7 @@ pub fn notes_of(steps: &[Step], output: Option<&Route>) -> Vec<Note> {
 
 fn changed(attribute: Attribute, output: Option<&Route>) -> String {
     match output {
-        Some(route) => format!("{} becomes {}", attribute.name(), words::value(route, attribute)),
+        Some(route) => format!("sets {} to {}", attribute.name(), words::value(route, attribute)),
         None => format!("changes {}", attribute.name()),
     }
 }

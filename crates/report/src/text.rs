@@ -10,7 +10,10 @@ const WIDTH: usize = 116;
 
 /// With `color`, box-drawing characters are used too; without it the frames are ASCII.
 pub fn render(report: &Report, sources: &Sources, color: bool) -> String {
-    let theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::none() };
+    let mut theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::none() };
+    if !color {
+        (theme.characters.underline, theme.characters.underbar) = ('-', '+');
+    }
     let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).tab_width(4);
     let mut page = Page { text: String::new(), color };
     for part in &report.parts {

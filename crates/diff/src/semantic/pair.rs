@@ -122,6 +122,10 @@ fn found(question: &Question, mut region: Region, domain: &Set, is_bgp: &Set, sp
     if runs[0].output() == runs[1].output() {
         return Err(GaveUp::Inconsistent("a difference did not replay"));
     }
-    let sides = [0, 1].map(|side| evidence::side(&question.policies[side], &runs[side], &region.cause.writers(side)));
+    let side = |side: usize| {
+        let clauses = evidence::clauses(&runs[side], &region.cause.writers(side), kind == Kind::Redistribution);
+        evidence::side(&question.policies[side], &runs[side], &clauses)
+    };
+    let sides = [0, 1].map(side);
     Ok(Found { kind, cases: space.describe(&region.routes, &domain)?, cause: region.cause, example, sides })
 }

@@ -1,11 +1,10 @@
 //! Questions about the routes that enter BGP from elsewhere.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use routeproof_model::{
-    Bgp, Cond, Direction, Family, Filter, Fingerprint, Origination, Policy, PrefixList, PrefixRange, Protocol,
-    RouteSource, Scalar, Span, Stmt, Test, origination,
+    Bgp, Cond, Direction, Family, Filter, Origination, Policy, PrefixList, PrefixRange, Protocol, RouteSource, Scalar,
+    Span, Stmt, Test, origination,
 };
 
 use super::questions::{Exchanges, Question, Questions, bgp_routes, is};
@@ -64,7 +63,7 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
     for stated in processes.iter().flatten().flat_map(|bgp| &bgp.originations).filter(|it| it.family == family) {
         reach.extend(match stated.source {
             RouteSource::Network(_) => None,
-            RouteSource::Aggregate(_) => Some(Cond::All(vec![source(&[stated]), origination::fresh(), zeros()])),
+            RouteSource::Aggregate(_) => Some(Cond::All(vec![source(stated), origination::fresh(), zeros()])),
             RouteSource::Protocol(protocol) => Some(Cond::All(vec![is(protocol), origination::fresh(), zeros()])),
         });
     }
@@ -76,47 +75,38 @@ fn zeros() -> Cond {
     Cond::All([Scalar::Med, Scalar::Origin].map(|scalar| Cond::equals(scalar, 0)).into())
 }
 
-/// The routes that some originations of one sort start from.
-fn source(alike: &[&Origination]) -> Cond {
-    let mut protocols = Vec::new();
-    let mut prefixes = Vec::new();
-    for stated in alike {
-        match stated.source {
-            RouteSource::Protocol(protocol) => return is(protocol).at(stated.span),
-            RouteSource::Network(prefix) => prefixes.push((PrefixRange::exact(prefix), stated.span)),
-            RouteSource::Aggregate(prefix) => {
-                protocols = vec![is(Protocol::Aggregate)];
-                prefixes.push((PrefixRange::exact(prefix), stated.span));
-            }
-        }
+/// The routes that an origination starts from.
+fn source(stated: &Origination) -> Cond {
+    let exactly =
+        |prefix| Test::Prefix(PrefixList::of_ranges("", [(PrefixRange::exact(prefix), Span::default())])).into();
+    match stated.source {
+        RouteSource::Protocol(protocol) => is(protocol),
+        RouteSource::Network(prefix) => Cond::All(vec![!is(Protocol::Aggregate), exactly(prefix)]),
+        RouteSource::Aggregate(prefix) => Cond::All(vec![is(Protocol::Aggregate), exactly(prefix)]),
     }
-    let protocol = protocols.pop().unwrap_or_else(|| !is(Protocol::Aggregate));
-    Cond::All(vec![protocol, Test::Prefix(PrefixList::of_ranges("", prefixes)).into()])
 }
 
 /// All that a process originates, as one policy on the routes of its other protocols.
 fn entering(bgp: Option<&Bgp>, family: Family) -> Arc<Policy> {
-    // `network` wins over `redistribute`. Statements that treat their routes alike make one clause.
-    let mut groups: BTreeMap<(u8, Option<Protocol>, Fingerprint), Vec<&Origination>> = BTreeMap::new();
-    for stated in bgp.iter().flat_map(|bgp| &bgp.originations).filter(|stated| stated.family == family) {
-        let (rank, protocol) = match stated.source {
-            RouteSource::Aggregate(_) => (0, None),
-            RouteSource::Network(_) => (1, None),
-            RouteSource::Protocol(protocol) => (2, Some(protocol)),
+    let mut all: Vec<&Origination> =
+        bgp.iter().flat_map(|bgp| &bgp.originations).filter(|it| it.family == family).collect();
+    // `network` wins over `redistribute`, whatever their order in the file.
+    all.sort_by_key(|stated| (stated.source, stated.policy.fingerprint()));
+    let is_redistribution = |stated: &Origination| matches!(stated.source, RouteSource::Protocol(_));
+    let redistributes = all.last().is_some_and(|last| is_redistribution(last));
+    let mut body = Vec::new();
+    for (place, stated) in all.iter().enumerate() {
+        let (policy, span) = (stated.policy.clone(), stated.span);
+        let has_second_chance = match stated.source {
+            RouteSource::Network(_) if redistributes => true,
+            source => all.get(place + 1).is_some_and(|next| next.source == source),
         };
-        groups.entry((rank, protocol, stated.policy.fingerprint())).or_default().push(stated);
-    }
-    let mut later = BTreeSet::new();
-    let mut body = vec![Stmt::decide_because(false, Span::default(), "no statement originates the route")];
-    for (&(rank, protocol, _), alike) in groups.iter().rev() {
-        let (policy, span) = (alike[0].policy.clone(), alike[0].span);
-        let is_last_chance = if rank == 1 { later.is_empty() } else { rank == 0 || later.insert(protocol) };
-        let then = match is_last_chance {
-            true => vec![Stmt::Filter(Filter::new(policy, Span::default())), Stmt::decide(true, Span::default())],
-            false => vec![Stmt::when(Cond::Accepts(policy), vec![Stmt::decide(true, span)], Span::default())],
+        let then = match has_second_chance {
+            true => vec![Stmt::when(Cond::Accepts(policy), vec![Stmt::decide(true, span)], Span::default())],
+            false => vec![Stmt::Filter(Filter::new(policy, span)), Stmt::decide(true, Span::default())],
         };
-        body.push(Stmt::when(source(alike), then, Span::default()));
+        body.push(Stmt::when(source(stated), then, span));
     }
-    body.reverse();
+    body.push(Stmt::decide_because(false, Span::default(), "no statement originates the route"));
     Policy::new("", bgp.map_or(Span::default(), |bgp| bgp.span), body)
 }

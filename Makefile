@@ -1,0 +1,46 @@
+# Each target sets up Z3 first: the system's if the z3 crate supports it, or else a pinned wheel in the build folder.
+
+BUILD := $(abspath $(or $(CARGO_TARGET_DIR),target))
+ROUTEPROOF := $(BUILD)/release/routeproof
+
+# A folder of public configs, for the tests and benchmarks that use real networks. They are skipped without it.
+CORPUS ?= $(wildcard ../shared/corpus)
+export ROUTEPROOF_CORPUS := $(abspath $(CORPUS))
+
+ifneq ($(shell pkg-config --atleast-version=4.13.3 z3 2>/dev/null && echo supported),supported)
+Z3_VERSION := 5.5.0
+Z3 := $(BUILD)/z3-$(Z3_VERSION)/z3/lib
+export Z3_NO_PKG_CONFIG := 1
+export Z3_SYS_Z3_VERSION := $(Z3_VERSION)
+export Z3_LIBRARY_PATH_OVERRIDE := $(Z3)
+export LD_LIBRARY_PATH := $(Z3)$(if $(LD_LIBRARY_PATH),:$(LD_LIBRARY_PATH))
+
+$(Z3):
+	python3 -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --require-hashes \
+	    --upgrade --target $(BUILD)/z3-$(Z3_VERSION) --requirement scripts/z3-requirements.txt
+endif
+
+.DEFAULT_GOAL := build
+.PHONY: build demo test lint bench book
+
+build: | $(Z3)
+	cargo build --locked --release --package routeproof
+
+# The two routers are meant to differ, which is exit code 1.
+demo: build
+	$(ROUTEPROOF) diff examples/backup-pair/core-a.cfg examples/backup-pair/core-b.conf; test $$? = 1
+	$(ROUTEPROOF) verify specs/no-transit.yaml
+
+test: | $(Z3)
+	cargo test --locked --workspace
+
+lint: | $(Z3)
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+
+bench: build
+	cargo run --locked --release --package routeproof-bench -- $(ROUTEPROOF) $(BUILD)/bench $(ONLY)
+
+book:
+	test -x $(BUILD)/tools/bin/mdbook || cargo install --quiet --debug --locked --root $(BUILD)/tools mdbook@0.5.4
+	$(BUILD)/tools/bin/mdbook build book
