@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use routeproof_model::{Area, Direction, Fingerprint, Node, Router, Section, Span, Unmodelled};
+use routeproof_model::{Area, Direction, Fingerprint, Match, Node, Router, Section, Span, Unmodelled};
 
 use crate::pairing::{Pairing, attached};
-use crate::{Comparison, Kind, NotCompared, Options};
+use crate::{Comparison, Kind, NotCompared, Options, Subject};
 
 pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Comparison) {
     sections(pairing.routers, options, comparison);
@@ -29,7 +29,7 @@ pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Com
     let unshared: Vec<_> =
         unshared.filter(|(side, line)| !keys[1 - side].contains(&line.key)).map(|(_, line)| (*line).clone()).collect();
     if !unshared.is_empty() {
-        comparison.leave_open(&["the router as a whole".into()], Ok(unshared));
+        comparison.leave_open(&[Subject::place("the router as a whole")], Ok(unshared));
     }
 }
 
@@ -52,8 +52,8 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
         }
         match kind.filter(|&kind| options.wants(kind)) {
             Some(kind) => {
-                let reason = format!("the text differs, and `{}` is compared by its text alone", kind.name());
-                comparison.leave_open(&[name.to_owned()], Err(reason));
+                let reason = format!("it is not modelled, its text differs, and it may bear on `{}`", kind.name());
+                comparison.leave_open(&[Subject::place(name)], Err(reason));
             }
             None => {
                 comparison.not_compared.push(NotCompared { name: name.into(), spans: both.map(|it| Some(it?.span)) })
@@ -62,12 +62,13 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
     }
 }
 
-/// The unmodelled lines that are part of no policy or list, so that no comparison of routes has weighed them.
+/// The unmodelled lines that are part of no policy, list or ACL, so that no comparison has weighed them.
 fn loose_lines(router: &Router, with_doubts: bool) -> Vec<&Arc<Unmodelled>> {
     let mut weighed = BTreeSet::new();
     let processes = || router.vrfs.iter().flat_map(|vrf| &vrf.bgp);
     let originating = processes().flat_map(|bgp| &bgp.originations).map(|origination| &origination.policy);
-    let policies = router.policies.values().chain(attached(router)).chain(originating);
+    let into_ospf = router.ospf.iter().map(|ospf| &ospf.redistribution);
+    let policies = router.policies.values().chain(attached(router)).chain(originating).chain(into_ospf);
     let policies: BTreeMap<_, _> = policies.map(|policy| (Arc::as_ptr(policy), policy)).collect();
     let exchanges = || router.peerings().flat_map(|(_, peering)| &peering.exchanges);
     let around = exchanges().flat_map(|exchange| exchange.export.presets.iter().chain(&exchange.import.afterwards));
@@ -76,6 +77,14 @@ fn loose_lines(router: &Router, with_doubts: bool) -> Vec<&Arc<Unmodelled>> {
         weighed.extend(node.unmodelled().map(|line| line.span));
     });
     weighed.extend(processes().flat_map(|bgp| &bgp.unknown_sources).map(|line| line.span));
+    let mut groups = BTreeSet::new();
+    for rule in router.acls.iter().flat_map(|acl| acl.rules()).filter(|_| !router.unmodelled.is_empty()) {
+        rule.matches.walk(&mut |part| match part {
+            Match::Unknown(line) => weighed.insert(line.span),
+            Match::Group(group) => groups.insert(Arc::as_ptr(group)),
+            _ => true,
+        });
+    }
     if !with_doubts {
         let doubts =
             exchanges().flat_map(|it| [Direction::Import, Direction::Export].map(|direction| it.doubts(direction)));

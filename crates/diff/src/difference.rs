@@ -1,11 +1,13 @@
 //! The result of a comparison.
 
-use std::collections::BTreeMap;
+use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
 use std::sync::Arc;
 
 use routeproof_model::eval::Step;
-use routeproof_model::{Route, Span, Unmodelled};
-use routeproof_symbolic::Ranges;
+use routeproof_model::{Fingerprint, Packet, Route, Span, Unmodelled};
+use routeproof_symbolic::{Ranges, Traffic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -40,25 +42,84 @@ impl Kind {
     }
 }
 
+/// A place where a difference shows.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Subject {
+    /// Given when folders are compared.
+    pub router: Option<String>,
+    /// Such as `export to 192.0.2.2`.
+    pub text: String,
+    /// The text is only a name in the config, which can change while the thing stays the same.
+    pub is_name: bool,
+}
+
+impl Subject {
+    pub(crate) fn place(text: impl Into<String>) -> Subject {
+        Subject { router: None, text: text.into(), is_name: false }
+    }
+
+    /// A `sort` of thing, such as a policy, by its name on each side.
+    pub(crate) fn named(sort: &str, names: [impl ToString; 2]) -> Subject {
+        Subject { is_name: true, ..Subject::place(format!("{sort} {}", both_names(names))) }
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.router.iter().try_for_each(|router| write!(f, "{router}: "))?;
+        f.write_str(&self.text)
+    }
+}
+
+pub(crate) fn both_names([left, right]: [impl ToString; 2]) -> String {
+    let (left, right) = (left.to_string(), right.to_string());
+    if left == right { left } else { format!("{left} / {right}") }
+}
+
 /// One cause, with every place where it shows.
 #[derive(Clone, Debug)]
 pub struct Difference {
     pub kind: Kind,
-    /// Such as `export to 192.0.2.2`. The sides are those of the first.
-    pub subjects: Vec<String>,
+    /// The sides are those of the first.
+    pub subjects: Vec<Subject>,
     /// Left and right; `None` where nothing corresponds.
     pub sides: [Option<Side>; 2],
     pub detail: Detail,
     /// No line of either config causes it: the vendors' defaults differ.
     pub by_default: bool,
+    /// Numbers for what differs and how, whatever the lines and names. There is one for each distinct effect.
+    pub(crate) effects: BTreeSet<u64>,
+    /// The sides whose lines are the cause.
+    pub(crate) blamed: [bool; 2],
 }
 
 impl Difference {
+    pub(crate) fn new(kind: Kind, subject: Subject, sides: [Option<Side>; 2], detail: Detail) -> Difference {
+        let effect = match &detail {
+            Detail::Setting(name) | Detail::Unpaired(name) => {
+                let value = |side: &Option<Side>| {
+                    side.as_ref().map_or("-".into(), |it| format!("={}", it.value.as_deref().unwrap_or("")))
+                };
+                Some(Fingerprint::of_text(&format!("{name}\n{}\n{}", value(&sides[0]), value(&sides[1]))).short())
+            }
+            Detail::Routes(_) | Detail::Packets(_) => None,
+        };
+        let effects = effect.into_iter().collect();
+        Difference { kind, subjects: vec![subject], sides, detail, by_default: false, effects, blamed: [true; 2] }
+    }
+
+    /// Stands for all its effects.
+    pub fn digest(&self) -> String {
+        let effects: String = self.effects.iter().map(|effect| format!(" {effect}")).collect();
+        format!("{:016x}", Fingerprint::of_text(&(self.kind.name().to_owned() + &effects)).short())
+    }
+
     /// Lower is weightier.
     pub(crate) fn rank(&self) -> (bool, u8, Kind) {
         let verdict = |side: &Option<Side>| side.as_ref()?.outcome.as_ref().map(|outcome| outcome.permit);
         let weight = match self.detail {
             Detail::Routes(_) if verdict(&self.sides[0]) != verdict(&self.sides[1]) => 0,
+            Detail::Packets(_) => 0,
             Detail::Routes(_) => 1,
             Detail::Setting(_) => 2,
             Detail::Unpaired(_) => 3,
@@ -70,10 +131,11 @@ impl Difference {
 #[derive(Clone, Debug)]
 pub enum Detail {
     Routes(Box<Routes>),
+    Packets(Box<Packets>),
     /// The named setting has the sides' values.
-    Setting(&'static str),
+    Setting(Cow<'static, str>),
     /// Only one side has this sort of thing, such as a `peering`.
-    Unpaired(&'static str),
+    Unpaired(Cow<'static, str>),
 }
 
 /// The routes that two policies treat differently.
@@ -85,6 +147,13 @@ pub struct Routes {
     pub example: Route,
     /// There were too many causes to list, and this stands for the rest.
     pub is_remainder: bool,
+}
+
+/// The packets that one rule on each side decides, in opposite ways.
+#[derive(Clone, Debug)]
+pub struct Packets {
+    pub traffic: Traffic,
+    pub example: Packet,
 }
 
 /// Some prefixes, and what else their routes satisfy.
@@ -108,7 +177,17 @@ pub struct Side {
     pub lines: Vec<Span>,
 }
 
-/// What a policy does with the example.
+impl Side {
+    pub(crate) fn named(name: impl ToString, line: Span) -> Side {
+        Side { name: name.to_string(), lines: Vec::from_iter(line.is_somewhere().then_some(line)), ..Side::default() }
+    }
+
+    pub(crate) fn with_value(self, value: impl ToString) -> Side {
+        Side { value: Some(value.to_string()), ..self }
+    }
+}
+
+/// What a policy or an ACL does with the example.
 #[derive(Clone, Debug)]
 pub struct Outcome {
     pub permit: bool,
@@ -123,7 +202,7 @@ pub struct Outcome {
 /// Something that may differ.
 #[derive(Clone, Debug)]
 pub struct Open {
-    pub subjects: Vec<String>,
+    pub subjects: Vec<Subject>,
     /// The lines that the answer depends on, or else why there is none.
     pub cause: Result<Vec<Arc<Unmodelled>>, String>,
 }
@@ -178,8 +257,14 @@ impl Comparison {
         }
     }
 
+    /// Only the router on `side` has `it`.
+    pub(crate) fn unpaired(&mut self, kind: Kind, sort: &'static str, subject: Subject, side: usize, it: Side) {
+        let sides = if side == 0 { [Some(it), None] } else { [None, Some(it)] };
+        self.differences.push(Difference::new(kind, subject, sides, Detail::Unpaired(sort.into())));
+    }
+
     /// Joins what is open for one cause.
-    pub(crate) fn leave_open(&mut self, subjects: &[String], cause: Result<Vec<Arc<Unmodelled>>, String>) {
+    pub(crate) fn leave_open(&mut self, subjects: &[Subject], cause: Result<Vec<Arc<Unmodelled>>, String>) {
         match self.open.iter_mut().find(|open| open.cause == cause) {
             Some(open) => add_subjects(&mut open.subjects, subjects),
             None => self.open.push(Open { subjects: subjects.to_vec(), cause }),
@@ -187,7 +272,7 @@ impl Comparison {
     }
 }
 
-pub(crate) fn add_subjects(known: &mut Vec<String>, more: &[String]) {
+pub(crate) fn add_subjects(known: &mut Vec<Subject>, more: &[Subject]) {
     for subject in more {
         if !known.contains(subject) {
             known.push(subject.clone());

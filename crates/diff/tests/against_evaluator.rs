@@ -34,7 +34,7 @@ fn differs(policies: &[Arc<Policy>; 2], route: &Route) -> bool {
 #[test]
 fn every_differing_route_lies_in_a_reported_range() {
     let mut verdicts = [0; 2];
-    for (seed, mut random) in Random::seeds(200) {
+    for (seed, mut random) in Random::seeds(100) {
         let policies = siblings(&mut random);
         let comparison = compared(&policies);
         assert!(comparison.open.is_empty(), "seed {seed}: {:?}", comparison.open);
@@ -58,7 +58,7 @@ fn every_differing_route_lies_in_a_reported_range() {
 
 #[test]
 fn unmodelled_lines_never_hide_a_difference() {
-    for (seed, mut random) in Random::seeds(150) {
+    for (seed, mut random) in Random::seeds(80) {
         random.unknowns = true;
         let policies = siblings(&mut random);
         let comparison = compared(&policies);

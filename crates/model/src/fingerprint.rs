@@ -12,6 +12,15 @@ impl Fingerprint {
         value.hash(&mut bytes);
         Fingerprint(xxhash_rust::xxh3::xxh3_128(&bytes.0))
     }
+
+    /// Unlike [`Fingerprint::of`], this is the same on every platform and in every release.
+    pub fn of_text(text: &str) -> Fingerprint {
+        Fingerprint(xxhash_rust::xxh3::xxh3_128(text.as_bytes()))
+    }
+
+    pub fn short(self) -> u64 {
+        self.0 as u64
+    }
 }
 
 /// Most values are small, and one pass over their bytes is faster than a streaming digest.

@@ -5,11 +5,14 @@
 //! Across this crate, `Hash` covers meaning alone: [`Span`] and [`Label`] hash to nothing. Two values with one
 //! [`Fingerprint`] therefore behave alike, wherever they were written and whatever they are called.
 
+mod acl;
 mod as_path;
 mod bgp;
 mod community;
 mod condition;
 mod fingerprint;
+mod ospf;
+mod packet;
 mod policy;
 mod prefix;
 mod route;
@@ -17,6 +20,7 @@ mod router;
 mod secrets;
 mod source;
 mod suggest;
+mod tuning;
 
 pub mod eval;
 pub mod origination;
@@ -24,6 +28,7 @@ pub mod pipeline;
 pub mod regex;
 pub mod topology;
 
+pub use acl::{Acl, Attachment, LaterFragments, Passage, Rule};
 pub use as_path::{AsSet, PathEdit, PathPattern, PathUnit, parse_asn};
 pub use bgp::{
     Bgp, DefaultOriginate, Direction, Doubt, Exchange, Export, HoldBack, Import, LoopCheck, NextHopMode, Origination,
@@ -33,6 +38,8 @@ pub use community::{Community, CommunityKind, CommunityMatcher, CommunityPattern
 pub use condition::{Cond, List, ListEntry, Test};
 pub use fingerprint::Fingerprint;
 pub use ipnet::IpNet;
+pub use ospf::{AreaKind, Ospf, OspfArea, OspfLink, OspfNetwork};
+pub use packet::{Fragment, Group, Header, Match, Packet, Values, address_number};
 pub use policy::{Action, Attribute, Changes, Decision, Filter, Node, Policy, Stmt, Unmodelled};
 pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRange, PrefixShape, address_bits};
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
@@ -40,3 +47,4 @@ pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextH
 pub use secrets::hide_secrets;
 pub use source::{FileId, Label, Problem, Source, Sources, Span};
 pub use suggest::nearest;
+pub use tuning::{Distance, Knob, RouteClass, Tuning};

@@ -6,7 +6,10 @@ use std::sync::Arc;
 
 use ipnet::IpNet;
 
-use crate::{Bgp, Community, Cond, FileId, Fingerprint, Origin, Peering, Policy, Protocol, Setting, Span, Unmodelled};
+use crate::{
+    Acl, Attachment, Bgp, Community, Cond, Distance, FileId, Fingerprint, Origin, Ospf, Peering, Policy, Protocol,
+    Setting, Span, Tuning, Unmodelled,
+};
 
 /// All that was understood of one config file.
 #[derive(Debug, Default)]
@@ -24,6 +27,12 @@ pub struct Router {
     pub policies: BTreeMap<String, Arc<Policy>>,
     /// Named prefix, community and AS-path lists, as the conditions that they stand for. Kinds may share a name.
     pub lists: Vec<(String, Cond)>,
+    /// Every packet filter, attached or not. Families may share a name.
+    pub acls: Vec<Arc<Acl>>,
+    pub attachments: Vec<Attachment>,
+    pub ospf: Vec<Ospf>,
+    pub distances: Vec<Distance>,
+    pub tunings: Vec<Tuning>,
     /// Every unmodelled line, in order and once each.
     pub unmodelled: Vec<Arc<Unmodelled>>,
     /// The rest of the config.

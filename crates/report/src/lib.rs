@@ -3,6 +3,7 @@
 mod excerpt;
 mod finding;
 pub mod json;
+pub mod packets;
 mod steps;
 pub mod text;
 pub mod words;

@@ -1,5 +1,7 @@
 //! Routes, counts and lists as people read them.
 
+use std::collections::BTreeMap;
+
 use routeproof_model::{Attribute, Route, Scalar};
 
 /// `1 peering`, `2 peerings`.
@@ -25,6 +27,17 @@ pub fn first_lines(mut lines: Vec<String>, most: usize) -> Vec<String> {
         lines.push(format!("and {rest} more"));
     }
     lines
+}
+
+/// The items with each key, in the order of their first members.
+pub fn grouped<'a, T, K: Ord>(items: &'a [T], mut key: impl FnMut(&'a T) -> K) -> Vec<(K, Vec<&'a T>)> {
+    let mut groups: BTreeMap<K, (usize, Vec<&T>)> = BTreeMap::new();
+    for (place, item) in items.iter().enumerate() {
+        groups.entry(key(item)).or_insert((place, Vec::new())).1.push(item);
+    }
+    let mut groups: Vec<_> = groups.into_iter().collect();
+    groups.sort_by_key(|(_, (first, _))| *first);
+    groups.into_iter().map(|(key, (_, members))| (key, members)).collect()
 }
 
 /// One attribute's value, as a spec would write it.

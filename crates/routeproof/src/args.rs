@@ -22,13 +22,13 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Show every behavioural difference between two routers
+    /// Show every behavioural difference between two routers, or two folders of routers
     Diff(Diff),
     /// Prove the properties of a spec
     Verify(Verify),
     /// Show what was understood of some configs, and what was not
     Inspect(Inspect),
-    /// Run routes through one policy, and show the lines that they take
+    /// Run routes through one policy or packets through one ACL, and show the lines that they take
     Eval(Eval),
 }
 
@@ -67,9 +67,9 @@ pub enum Color {
 
 #[derive(Args)]
 pub struct Diff {
-    /// A config file
+    /// A config file, or a folder of them
     pub left: PathBuf,
-    /// The config file to compare it with
+    /// The file or folder to compare it with
     pub right: PathBuf,
     /// Read both as this dialect, or each as its own: LEFT,RIGHT
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = vendor(), ignore_case = true)]
@@ -77,9 +77,21 @@ pub struct Diff {
     /// Compare only these kinds
     #[arg(long, value_name = "KIND", value_delimiter = ',', value_parser = one_of(Kind::ALL, Kind::name))]
     pub only: Vec<Kind>,
-    /// Take two peers, policies or lists to correspond
+    /// Take two peers, policies, lists, ACLs, interfaces or routers to correspond
     #[arg(long, value_name = "LEFT=RIGHT", value_parser = pair)]
     pub pair: Vec<(String, String)>,
+    /// Compare ACLs on fragments after the first, even if neither mentions fragments
+    #[arg(long)]
+    pub fragments: bool,
+    /// Accept the differences that FILE lists
+    #[arg(long, value_name = "FILE")]
+    pub waivers: Option<PathBuf>,
+    /// Draft a waiver for each difference, in a new FILE
+    #[arg(long, value_name = "FILE")]
+    pub write_waivers: Option<PathBuf>,
+    /// Compare ACLs by all pairs of rules, as the benchmark's baseline does
+    #[arg(long, hide = true)]
+    pub baseline: bool,
 }
 
 #[derive(Args)]
@@ -130,8 +142,11 @@ pub struct Eval {
     #[command(flatten)]
     pub dialect: Dialect,
     /// Run the routes of this JSON array
-    #[arg(long, value_name = "FILE", required_unless_present = "prefix", conflicts_with = "OneRoute")]
+    #[arg(long, value_name = "FILE", required_unless_present_any = ["prefix", "acl"], conflicts_with = "OneRoute")]
     pub routes: Option<PathBuf>,
+    /// Run the packets of this JSON array
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["routes", "OneRoute", "policy", "import", "export"])]
+    pub packets: Option<PathBuf>,
     #[command(flatten)]
     pub route: OneRoute,
 }
@@ -148,6 +163,9 @@ pub struct Subject {
     /// All that happens to a route on its way to this neighbor
     #[arg(long, value_name = "PEER")]
     pub export: Option<String>,
+    /// This ACL or firewall filter
+    #[arg(long, value_name = "NAME", requires = "packets")]
+    pub acl: Option<String>,
 }
 
 #[derive(Args)]

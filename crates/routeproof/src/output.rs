@@ -97,7 +97,7 @@ fn wants_color(session: &Session, is_terminal: bool) -> bool {
 }
 
 /// A reader of `path` sees the old content or the new, and never a part.
-fn write_file(path: &Path, text: &str, session: &Session) -> Result<(), Problem> {
+pub fn write_file(path: &Path, text: &str, session: &Session) -> Result<(), Problem> {
     let fail = |cause: String| Problem::general(format!("cannot write {}: {cause}", path.display()));
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     if session.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {

@@ -29,21 +29,8 @@ pub struct Spec {
 impl Document {
     pub fn parse(text: &str, file: FileId) -> Result<Document> {
         let document = Document(yaml::parse(text, file)?);
-        // A later version may have other keys, so its number is the better error.
-        for (_, node) in document
-            .0
-            .entries("a spec: a map with `version` and `properties`")?
-            .iter()
-            .filter(|(key, _)| key.value == "version")
-        {
-            let version = &node.text("a version number")?.value;
-            if version != VERSION {
-                return Err(
-                    node.problem(format!("spec version {version} is not known; this program reads version {VERSION}"))
-                );
-            }
-        }
-        document.fields()?.require("version").map_err(|problem| problem.with_help("start it with `version: 1`"))?;
+        require_version(&document.0, "spec", "properties")?;
+        document.fields()?;
         Ok(document)
     }
 
@@ -72,5 +59,18 @@ impl Document {
         let context = property::Context { scope: &scope, names: &names, topology };
         let properties = context.properties(fields.require("properties")?, selected, &mut warnings)?;
         Ok(Spec { names, ghosts, properties, warnings })
+    }
+}
+
+/// A later version may have other keys, so its number is checked before they are.
+pub(crate) fn require_version(root: &Node, what: &str, main_key: &str) -> Result<()> {
+    let entries = root.entries(&format!("a {what}: a map with `version` and `{main_key}`"))?;
+    let missing = || root.problem(format!("a {what} needs `version`")).with_help("start it with `version: 1`");
+    let (_, node) = entries.iter().find(|(key, _)| key.value == "version").ok_or_else(missing)?;
+    match node.text("a version number")?.value.as_str() {
+        VERSION => Ok(()),
+        other => {
+            Err(node.problem(format!("{what} version {other} is not known; this program reads version {VERSION}")))
+        }
     }
 }

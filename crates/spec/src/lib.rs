@@ -10,6 +10,7 @@ mod location;
 mod names;
 mod property;
 mod sets;
+mod waivers;
 mod yaml;
 
 pub use document::{Document, ReadFile, Spec};
@@ -18,5 +19,6 @@ pub use ghosts::{Event, Ghost};
 pub use location::{Location, Place};
 pub use names::Names;
 pub use property::{Clause, Property, invariants_as_yaml};
+pub use waivers::{WaiverEntry, read_waivers, waivers_as_yaml};
 
 type Result<T> = std::result::Result<T, routeproof_model::Problem>;

@@ -8,10 +8,12 @@ mod cache;
 mod communities;
 mod limit;
 mod logic;
+mod packets;
 mod paths;
 mod sets;
 
 pub use cache::Cache;
 pub use limit::{GaveUp, LEMMAS, Result};
 pub use logic::{Aspect, Atom, Exit, Formula, Gate, Literal, Logic, Outcome, State, Theory, Unknowns};
+pub use packets::{Addresses, Extent, PacketSpace, Traffic};
 pub use sets::{Case, Constants, Node, Ranges, Set, Space, Term, Variable};

@@ -2,6 +2,7 @@
 
 #![expect(clippy::unwrap_used, reason = "test support, on constants")]
 
+mod acls;
 mod policies;
 mod routes;
 

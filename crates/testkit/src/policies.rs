@@ -82,7 +82,7 @@ impl Random {
         }
     }
 
-    fn unmodelled(&mut self) -> Arc<Unmodelled> {
+    pub(crate) fn unmodelled(&mut self) -> Arc<Unmodelled> {
         let key = Fingerprint::of(&self.below(2));
         Arc::new(Unmodelled { span: self.span(), text: "".into(), reason: "".into(), key })
     }

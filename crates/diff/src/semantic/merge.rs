@@ -1,6 +1,6 @@
 //! Joins what one cause does on many peerings into one difference, and states its prefixes (HeaderLocalize).
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
 use routeproof_symbolic::{Case, Constants, Result, Set};
@@ -9,11 +9,12 @@ use super::causes::Cause;
 use super::pair::{Answer, Found};
 use super::questions::Question;
 use crate::difference::add_subjects;
-use crate::{Comparison, Condition, Detail, Difference, Kind, Routes};
+use crate::{Comparison, Condition, Detail, Difference, Kind, Routes, Subject};
 
 struct Merged {
     first: Found,
-    subjects: Vec<String>,
+    subjects: Vec<Subject>,
+    effects: BTreeSet<u64>,
     more: Vec<Case>,
 }
 
@@ -38,8 +39,14 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
                 Some(known) => {
                     add_subjects(&mut known.subjects, &question.subjects);
                     known.more.extend(found.cases);
+                    known.effects.insert(found.effect);
                 }
-                None => merged.push(Merged { first: found, subjects: question.subjects.clone(), more: Vec::new() }),
+                None => merged.push(Merged {
+                    effects: [found.effect].into(),
+                    first: found,
+                    subjects: question.subjects.clone(),
+                    more: Vec::new(),
+                }),
             }
         }
     }
@@ -57,7 +64,7 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
     }
 }
 
-fn difference(Merged { first, subjects, more }: Merged, constants: &Constants) -> Result<Difference> {
+fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Constants) -> Result<Difference> {
     let mut alike: Vec<(Case, Vec<Set>)> = Vec::new();
     for case in first.cases.into_iter().chain(more) {
         match alike.iter_mut().find(|(known, _)| (&known.alternatives, known.exact) == (&case.alternatives, case.exact))
@@ -82,6 +89,11 @@ fn difference(Merged { first, subjects, more }: Merged, constants: &Constants) -
             Cause::Writers(writers) => writers.iter().all(|lines| lines.is_empty()),
             Cause::Remainder => false,
         };
+    let blamed = match &first.cause {
+        Cause::Verdicts(blamed) => blamed.each_ref().map(Option::is_some),
+        Cause::Writers(writers) => writers.each_ref().map(|lines| !lines.is_empty()),
+        Cause::Remainder => [false; 2],
+    };
     let routes = Routes { prefixes, conditions, example: first.example, is_remainder: first.cause == Cause::Remainder };
     Ok(Difference {
         kind: first.kind,
@@ -89,5 +101,7 @@ fn difference(Merged { first, subjects, more }: Merged, constants: &Constants) -
         sides: first.sides.map(Some),
         detail: Detail::Routes(Box::new(routes)),
         by_default,
+        effects,
+        blamed,
     })
 }

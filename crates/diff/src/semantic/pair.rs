@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Cond, Node, Policy, Route, Unmodelled, eval};
+use routeproof_model::{Cond, Fingerprint, Node, Policy, Route, Scalar, Unmodelled, eval};
 use routeproof_symbolic::{Cache, Case, Formula, GaveUp, Logic, Outcome, Result, Set, Space, State, Unknowns};
 
 use super::causes::{Cause, Region, Suspects};
@@ -17,6 +17,7 @@ pub(super) struct Found {
     pub cases: Vec<Case>,
     pub example: Route,
     pub sides: [Side; 2],
+    pub effect: u64,
 }
 
 #[derive(Default)]
@@ -127,5 +128,23 @@ fn found(question: &Question, mut region: Region, domain: &Set, is_bgp: &Set, sp
         evidence::side(&question.policies[side], &runs[side], &clauses)
     };
     let sides = [0, 1].map(side);
-    Ok(Found { kind, cases: space.describe(&region.routes, &domain)?, cause: region.cause, example, sides })
+    let effect = Fingerprint::of_text(&format!("{} {}", space.digest(&region.routes), contrast(&runs))).short();
+    Ok(Found { effect, kind, cases: space.describe(&region.routes, &domain)?, cause: region.cause, example, sides })
+}
+
+/// How the results differ, in words that stay the same from release to release.
+fn contrast(runs: &[eval::Run; 2]) -> String {
+    let [Some(left), Some(right)] = runs.each_ref().map(eval::Run::output) else {
+        return runs[0].decision.permit.to_string();
+    };
+    let own = |own: &Route, other: &Route| {
+        let scalars = Scalar::WRITABLE.into_iter().filter(|&it| own.get(it) != other.get(it));
+        let mut words: Vec<String> = scalars.map(|it| format!("{} {}", it.name(), own.get(it))).collect();
+        words.extend(own.communities.difference(&other.communities).map(ToString::to_string));
+        words.extend(own.as_path.iter().filter(|_| own.as_path != other.as_path).map(u32::to_string));
+        let extras = own.extras.iter().filter(|&(name, value)| other.extras.get(name) != Some(value));
+        words.extend(extras.map(|(name, value)| format!("{name} {value}")));
+        words.join(" ")
+    };
+    format!("{} / {}", own(left, right), own(right, left))
 }

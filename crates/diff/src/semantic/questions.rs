@@ -11,13 +11,13 @@ use routeproof_model::{
 use rustc_hash::FxHashMap;
 
 use super::redistribution;
-use crate::difference::add_subjects;
+use crate::difference::{add_subjects, both_names};
 use crate::pairing::{Pairing, Tables};
-use crate::{Comparison, Kind, Options};
+use crate::{Comparison, Kind, Options, Subject};
 
 pub(super) struct Question {
     pub kind: Kind,
-    pub subjects: Vec<String>,
+    pub subjects: Vec<Subject>,
     pub policies: [Arc<Policy>; 2],
     pub family: Cond,
     /// The routes to compare on. It does not depend on the prefix, unlike `family` and `reach`.
@@ -28,7 +28,7 @@ pub(super) struct Question {
 }
 
 impl Question {
-    pub fn new(kind: Kind, subject: String, policies: [Arc<Policy>; 2], families: &[Family]) -> Question {
+    pub fn new(kind: Kind, subject: Subject, policies: [Arc<Policy>; 2], families: &[Family]) -> Question {
         let family = Cond::Any(families.iter().map(|&family| Test::Family(family).into()).collect());
         let (domain, reach) = (Cond::Const(true), Cond::Const(true));
         Question { kind, subjects: vec![subject], policies, family, domain, reach, includes_other_protocols: false }
@@ -122,13 +122,16 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
             redistribution::into_bgp(tables, &mut questions, comparison);
         }
     }
+    if options.wants(Kind::Redistribution) {
+        redistribution::into_ospf(pairing, &mut questions);
+    }
     let same_dialect = pairing.routers[0].vendor == pairing.routers[1].vendor;
     for &(pair, _) in &pairing.policies.pairs {
         let policies = pair.map(|(_, policy)| policy.clone());
         let nodes = || policies.iter().flat_map(|policy| policy.body()).map(Node::Stmt);
         // Dialects differ in what they do with a route of a protocol that the policy never names.
         let others = if same_dialect { !bgp_routes() } else { protocols_named(nodes()) };
-        let subject = format!("policy {}", both_names(pair.map(|(name, _)| name)));
+        let subject = Subject::named("policy", pair.map(|(name, _)| name));
         let question = Question::new(Kind::RoutePolicy, subject, policies.clone(), &families_named(nodes()));
         if let Some(question) = question.with_other_protocols(others, options) {
             comparison.count("policy", 1);
@@ -136,7 +139,7 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
         }
     }
     for &(pair, _) in pairing.lists.pairs.iter().filter(|_| options.wants(Kind::RoutePolicy)) {
-        let subject = format!("list {}", both_names(pair.map(|(name, _)| name)));
+        let subject = Subject::named("list", pair.map(|(name, _)| name));
         let families = families_named(pair.map(|(_, cond)| Node::Cond(cond)));
         comparison.count("list", 1);
         questions.ask(Question::new(
@@ -147,11 +150,6 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
         ));
     }
     questions.list
-}
-
-fn both_names([left, right]: [impl ToString; 2]) -> String {
-    let (left, right) = (left.to_string(), right.to_string());
-    if left == right { left } else { format!("{left} / {right}") }
 }
 
 fn as_policy(name: &str, list: &Cond) -> Arc<Policy> {

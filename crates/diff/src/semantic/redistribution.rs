@@ -1,14 +1,14 @@
-//! Questions about the routes that enter BGP from elsewhere.
+//! Questions about the routes that enter BGP or OSPF from elsewhere.
 
 use std::sync::Arc;
 
 use routeproof_model::{
-    Bgp, Cond, Direction, Family, Filter, Origination, Policy, PrefixList, PrefixRange, Protocol, RouteSource, Scalar,
-    Span, Stmt, Test, origination,
+    Action, AsSet, Bgp, CommunityMatcher, Cond, Direction, Family, Filter, Origination, PathEdit, Policy, PrefixList,
+    PrefixRange, Protocol, RouteSource, Scalar, Span, Stmt, Test, origination,
 };
 
 use super::questions::{Exchanges, Question, Questions, bgp_routes, is};
-use crate::pairing::{Pairing, Tables};
+use crate::pairing::{Pairing, Tables, in_vrf};
 use crate::{Comparison, Kind};
 
 fn processes<'a>(tables: &Tables<'a>) -> [Option<&'a Bgp>; 2] {
@@ -69,6 +69,34 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
     }
     let question = exchanges.question(Kind::Redistribution, Direction::Export, policies);
     Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), super::questions::is_local()])
+}
+
+pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions) {
+    let processes = crate::structural::ospf_processes(pairing);
+    let nothing =
+        Policy::new("", Span::default(), vec![Stmt::decide_because(false, Span::default(), "OSPF does not run")]);
+    let alone = processes.singles().map(|(side, ospf)| [0, 1].map(|other| (other == side).then_some(ospf)));
+    for both in processes.pairs.iter().map(|(pair, _)| pair.map(Some)).chain(alone) {
+        let Some(first) = both[0].or(both[1]) else { continue };
+        let policies = both.map(|ospf| ospf.map_or(nothing.clone(), |ospf| as_external(&ospf.redistribution)));
+        let subject = in_vrf("routes that enter OSPF", &first.vrf);
+        let of_other_protocols = Cond::Any(vec![bgp_routes(), origination::fresh()]);
+        questions
+            .ask(Question::new(Kind::Redistribution, subject, policies, &[first.family]).within([of_other_protocols]));
+    }
+}
+
+/// `policy`, and then the loss of all that an external route of OSPF has no room for.
+fn as_external(policy: &Arc<Policy>) -> Arc<Policy> {
+    let lost = Scalar::WRITABLE.into_iter().filter(|scalar| ![Scalar::Med, Scalar::Tag].contains(scalar));
+    let mut losses: Vec<Action> = lost.map(|scalar| Action::Set(scalar, scalar.default_value())).collect();
+    losses.push(Action::DeleteCommunities(CommunityMatcher::everything()));
+    losses.push(Action::EditPath(PathEdit::Replace(AsSet::all(), None)));
+    let mut body = vec![Stmt::Filter(Filter::new(policy.clone(), Span::default()))];
+    body.extend(
+        losses.into_iter().map(|loss| Stmt::Do(loss, Span::default())).chain([Stmt::decide(true, Span::default())]),
+    );
+    Policy::new(policy.name().as_str(), policy.span(), body)
 }
 
 fn zeros() -> Cond {

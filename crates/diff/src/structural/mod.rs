@@ -1,100 +1,126 @@
 //! StructuralDiff: compares settings by their effective values.
 
+mod ospf;
 mod peerings;
 mod routes;
+mod tuning;
 
-use routeproof_model::Span;
+use std::borrow::Cow;
+
+use routeproof_model::{Setting, Span};
 use routeproof_symbolic::Cache;
+use rustc_hash::FxHashMap;
 
 use crate::difference::add_subjects;
 use crate::pairing::Pairing;
-use crate::{Comparison, Detail, Difference, Kind, Options, Side};
+use crate::{Comparison, Detail, Difference, Kind, Options, Side, Subject};
+pub(crate) use ospf::processes as ospf_processes;
 
 pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, comparison: &mut Comparison) {
-    let mut findings = Findings(comparison);
+    let mut findings = Findings { comparison, places: FxHashMap::default() };
     for tables in &pairing.tables {
         if options.wants(Kind::Bgp) {
             peerings::compare(tables, cache, &mut findings);
+            tuning::compare_bgp(pairing.routers, tables, &mut findings);
         }
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.
         if let Some(kind) = [Kind::Bgp, Kind::RoutePolicy].into_iter().find(|&kind| options.wants(kind)) {
             peerings::unpaired(tables, kind, &mut findings);
         }
         if options.wants(Kind::StaticRoute) {
-            routes::compare_static(tables, &mut findings);
+            routes::compare_static(pairing, tables, &mut findings);
         }
         if options.wants(Kind::ConnectedRoute) {
             routes::compare_connected(pairing.routers, tables, &mut findings);
         }
     }
+    if options.wants(Kind::Ospf) {
+        ospf::compare(pairing, &mut findings);
+    }
+    if options.wants(Kind::AdminDistance) {
+        tuning::compare_distances(pairing.routers, &mut findings);
+    }
     if options.wants(Kind::RoutePolicy) {
-        for (side, (name, policy)) in pairing.policies.singles() {
-            findings.unpaired(
+        let policies = pairing.policies.singles().map(|(side, (name, policy))| ("policy", side, name, policy.span()));
+        let lists = pairing.lists.singles().map(|(side, (name, list))| ("list", side, name, list.first_line()));
+        for (sort, side, name, line) in policies.chain(lists) {
+            comparison.unpaired(
                 Kind::RoutePolicy,
-                "policy",
-                format!("policy {name}"),
+                sort,
+                Subject::place(format!("{sort} {name}")),
                 side,
-                Side::named(name, policy.span()),
-            );
-        }
-        for (side, (name, list)) in pairing.lists.singles() {
-            findings.unpaired(
-                Kind::RoutePolicy,
-                "list",
-                format!("list {name}"),
-                side,
-                Side::named(name, list.first_line()),
+                Side::named(name, line),
             );
         }
     }
 }
 
-impl Side {
-    fn named(name: impl ToString, line: Span) -> Side {
-        Side { name: name.to_string(), lines: Vec::from_iter(line.is_somewhere().then_some(line)), ..Side::default() }
-    }
+/// A setting's name, and on each side its value and the line that states it.
+type Cause = (Cow<'static, str>, [(Option<String>, u32); 2]);
 
-    fn with_value(self, value: impl ToString) -> Side {
-        Side { value: Some(value.to_string()), ..self }
-    }
+struct Findings<'c> {
+    comparison: &'c mut Comparison,
+    places: FxHashMap<Cause, usize>,
 }
-
-struct Findings<'c>(&'c mut Comparison);
 
 impl Findings<'_> {
-    fn unpaired(&mut self, kind: Kind, sort: &'static str, subject: String, side: usize, it: Side) {
-        let sides = if side == 0 { [Some(it), None] } else { [None, Some(it)] };
-        self.0.differences.push(Difference {
-            kind,
-            subjects: vec![subject],
-            sides,
-            detail: Detail::Unpaired(sort),
-            by_default: false,
-        });
-    }
-
-    /// `stated` are the lines that set the values. One line that many subjects inherit is one finding.
-    fn setting(&mut self, kind: Kind, name: &'static str, subject: String, sides: [Side; 2], stated: [Span; 2]) {
-        let by_default = stated.iter().all(|line| !line.is_somewhere());
-        let is_same = |known: &&mut Difference| {
-            let agrees = |side: usize| {
-                let Some(known) = &known.sides[side] else { return false };
-                known.value == sides[side].value && (!stated[side].is_somewhere() || known.lines == sides[side].lines)
+    /// Compares one setting of two things, each given by its name and its own line, in `words`.
+    fn compare<T>(
+        &mut self,
+        about: &About,
+        name: impl Into<Cow<'static, str>>,
+        settings: [&Setting<T>; 2],
+        words: impl Fn(&T) -> String,
+    ) {
+        let values = settings.map(|setting| words(&setting.value));
+        if values[0] != values[1] {
+            let side = |side: usize| {
+                Side::named(&about.names[side], settings[side].span.or(about.lines[side])).with_value(&values[side])
             };
-            matches!(known.detail, Detail::Setting(other) if other == name)
-                && known.by_default == by_default
-                && agrees(0)
-                && agrees(1)
-        };
-        match self.0.differences.iter_mut().filter(|known| kind == Kind::Bgp && known.kind == kind).find(is_same) {
-            Some(known) => add_subjects(&mut known.subjects, &[subject]),
-            None => self.0.differences.push(Difference {
-                kind,
-                subjects: vec![subject],
-                sides: sides.map(Some),
-                detail: Detail::Setting(name),
-                by_default,
-            }),
+            self.setting(
+                about.kind,
+                name,
+                about.subject.clone(),
+                [0, 1].map(side),
+                settings.map(|setting| setting.span),
+            );
         }
     }
+
+    /// `stated` are the lines that set the values. A line or a default that many subjects inherit is one finding.
+    fn setting(
+        &mut self,
+        kind: Kind,
+        name: impl Into<Cow<'static, str>>,
+        subject: Subject,
+        sides: [Side; 2],
+        stated: [Span; 2],
+    ) {
+        let (name, differences) = (name.into(), &mut self.comparison.differences);
+        let cause = (name.clone(), [0, 1].map(|side| (sides[side].value.clone(), stated[side].line)));
+        let place = *self.places.entry(cause).or_insert(differences.len());
+        match differences.get_mut(place) {
+            Some(known) => add_subjects(&mut known.subjects, &[subject]),
+            None => {
+                let by_default = stated.iter().all(|line| !line.is_somewhere());
+                differences.push(Difference {
+                    by_default,
+                    ..Difference::new(kind, subject, sides.map(Some), Detail::Setting(name))
+                });
+            }
+        }
+    }
+}
+
+/// Two things that correspond.
+struct About {
+    kind: Kind,
+    subject: Subject,
+    names: [String; 2],
+    /// These stand in for the line of a setting that is at its default.
+    lines: [Span; 2],
+}
+
+fn yes_or_no(value: &bool) -> String {
+    if *value { "yes" } else { "no" }.to_owned()
 }

@@ -8,21 +8,21 @@ use routeproof_model::{
 use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
-use super::Findings;
+use super::{About, Findings, yes_or_no};
+use crate::difference::both_names;
 use crate::pairing::Tables;
 use crate::{Kind, Side, semantic};
 
 /// One setting of an exchange, in words that are equal exactly when the values are.
 struct Stated {
     name: &'static str,
-    value: String,
-    line: Span,
+    value: Setting<String>,
     /// Takes the setting from another exchange, where it is a vendor's rule that often changes nothing.
     adopt: Option<(Direction, fn(&mut Exchange, &Exchange))>,
 }
 
 fn stated<T>(name: &'static str, setting: &Setting<T>, words: impl Fn(&T) -> String) -> Stated {
-    Stated { name, value: words(&setting.value), line: setting.span, adopt: None }
+    Stated { name, value: Setting::new(words(&setting.value), setting.span), adopt: None }
 }
 
 impl Stated {
@@ -36,8 +36,13 @@ pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
         let asn = peering.remote_as.value.map(|asn| format!("AS {asn}"));
         let about: Vec<String> = asn.into_iter().chain(peering.description.clone()).collect();
         let it = Side::named(&peering.peer, peering.span).with_value(about.join(", "));
-        findings.unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it);
+        findings.comparison.unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it);
     }
+}
+
+pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
+    let subject = tables.subject(format!("neighbor {}", both_names(peerings.map(|it| &it.peer))));
+    About { kind: Kind::Bgp, subject, names: peerings.map(|it| it.peer.to_string()), lines: peerings.map(|it| it.span) }
 }
 
 pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
@@ -49,28 +54,22 @@ pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
     }
     let mut matters = FxHashMap::default();
     for &(peerings, _) in &tables.peerings.pairs {
+        let about = about(tables, peerings);
         let mut report = |[left, right]: [Stated; 2]| {
-            if left.value != right.value {
-                let side = |it: &Stated, peering: &Peering| {
-                    Side::named(&peering.peer, it.line.or(peering.span)).with_value(&it.value)
-                };
-                let sides = [side(&left, peerings[0]), side(&right, peerings[1])];
-                let subject = tables.subject(format!("neighbor {}", peerings[0].peer));
-                findings.setting(Kind::Bgp, left.name, subject, sides, [left.line, right.line]);
-            }
+            findings.compare(&about, left.name, [&left.value, &right.value], String::clone)
         };
         let [left, right] = peerings.map(of_peering);
         left.into_iter().zip(right).for_each(|pair| report(pair.into()));
         for family in Family::ALL {
             let [Some(ours), Some(theirs)] = peerings.map(|peering| peering.exchange(family)) else { continue };
             for (left, right) in
-                of_exchange(ours).into_iter().zip(of_exchange(theirs)).filter(|(l, r)| l.value != r.value)
+                of_exchange(ours).into_iter().zip(of_exchange(theirs)).filter(|(l, r)| l.value.value != r.value.value)
             {
                 // The filters' own comparison then covers it.
                 if left.name == NEXT_HOP && semantic::decides_next_hop([ours, theirs]) {
                     continue;
                 }
-                let is_rule = !left.line.is_somewhere() && !right.line.is_somewhere();
+                let is_rule = !left.value.span.is_somewhere() && !right.value.span.is_somewhere();
                 let mut changes_a_route = |own: &Exchange, other: &Exchange| {
                     let Some((direction, adopt)) = left.adopt.filter(|_| is_rule) else { return true };
                     let mut changed = own.clone();
@@ -125,7 +124,6 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<S
         default_originate,
     } = export;
     let (inbound, outbound) = (Direction::Import, Direction::Export);
-    let yes = |&value: &bool| if value { "yes" } else { "no" }.to_owned();
     let default_route =
         Setting::new(default_originate.is_some(), default_originate.as_ref().map_or(Span::default(), |it| it.span));
     vec![
@@ -141,10 +139,10 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<S
         stated("prepend on import", prepend, |path| list(path, "none")),
         stated("default local preference", local_pref, |value| value.unwrap_or(100).to_string()),
         stated("weight", weight, u32::to_string),
-        stated("reflection between clients", no_client_to_client, |&off| yes(&!off)),
+        stated("reflection between clients", no_client_to_client, |&off| yes_or_no(&!off)),
         stated("filters change reflected routes", reflected_changes, |changes| changes_words(*changes).into())
             .adopted(outbound, |own, other| own.export.reflected_changes = other.export.reflected_changes.clone()),
-        stated("filters can lift no-export", &Setting::by_default(*filters_can_lift_no_export), yes)
+        stated("filters can lift no-export", &Setting::by_default(*filters_can_lift_no_export), yes_or_no)
             .adopted(outbound, |own, other| {
                 own.export.filters_can_lift_no_export = other.export.filters_can_lift_no_export
             }),
@@ -158,7 +156,7 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<S
         stated("own AS on sent paths", own_path, |path| list(path, "none")),
         stated("communities sent", sends, |kinds| list(&kinds.iter().map(community_words).collect::<Vec<_>>(), "none"))
             .adopted(outbound, |own, other| own.export.sends = other.export.sends.clone()),
-        stated("default-originate", &default_route, yes),
+        stated("default-originate", &default_route, yes_or_no),
     ]
 }
 

@@ -5,18 +5,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use routeproof_model::{IpNet, Origin, Protocol, Router, Scalar, Span, StaticNextHop, StaticRoute};
 
 use super::Findings;
-use crate::pairing::Tables;
+use crate::difference::both_names;
+use crate::pairing::{Pairing, Tables};
 use crate::{Kind, Side};
 
 /// For each prefix, each side's routes in words, with their lines.
 type ByPrefix = BTreeMap<IpNet, [(BTreeSet<String>, Vec<Span>); 2]>;
 
-pub(super) fn compare_static(tables: &Tables, findings: &mut Findings) {
+pub(super) fn compare_static(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+    // An interface is called by both its names, so that the same route reads the same on each side.
+    let mut names = BTreeMap::new();
+    for (pair, _) in &pairing.interfaces.pairs {
+        names.extend([0, 1].map(|side| ((side, pair[side].name.as_str()), both_names(pair.map(|it| &it.name)))));
+    }
     let mut routes = ByPrefix::new();
     for (side, vrf) in tables.vrfs.iter().enumerate() {
         for route in vrf.iter().flat_map(|vrf| &vrf.static_routes) {
             let (words, lines) = &mut routes.entry(route.prefix).or_default()[side];
-            words.insert(static_words(route));
+            words.insert(static_words(route, |name| {
+                names.get(&(side, name)).cloned().unwrap_or_else(|| name.to_owned())
+            }));
             lines.push(route.span);
         }
     }
@@ -36,7 +44,7 @@ pub(super) fn compare_connected(routers: [&Router; 2], tables: &Tables, findings
 }
 
 fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
-    findings.0.count(sort, routes.len());
+    findings.comparison.count(sort, routes.len());
     for (prefix, both) in routes.into_iter().filter(|(_, [left, right])| left.0 != right.0) {
         let subject = tables.subject(format!("{sort} {prefix}"));
         let [left, right] = both.map(|(words, lines)| {
@@ -45,13 +53,13 @@ fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, fin
         });
         match (left.lines.first().copied(), right.lines.first().copied()) {
             (Some(ours), Some(theirs)) => findings.setting(kind, "route", subject, [left, right], [ours, theirs]),
-            (Some(_), None) => findings.unpaired(kind, sort, subject, 0, left),
-            _ => findings.unpaired(kind, sort, subject, 1, right),
+            (Some(_), None) => findings.comparison.unpaired(kind, sort, subject, 0, left),
+            _ => findings.comparison.unpaired(kind, sort, subject, 1, right),
         }
     }
 }
 
-fn static_words(route: &StaticRoute) -> String {
+fn static_words(route: &StaticRoute, interface_name: impl Fn(&str) -> String) -> String {
     let StaticRoute {
         prefix: _,
         span: _,
@@ -67,7 +75,7 @@ fn static_words(route: &StaticRoute) -> String {
     } = route;
     let mut words = vec![match next_hop {
         StaticNextHop::Via { address, interface } => {
-            let parts = address.iter().map(ToString::to_string).chain(interface.clone());
+            let parts = address.iter().map(ToString::to_string).chain(interface.as_deref().map(interface_name));
             format!("via {}", parts.collect::<Vec<_>>().join(" on "))
         }
         StaticNextHop::Discard => "discard".into(),

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Set, Variable};
 use crate::limit::BDD_VARIABLES;
 
-pub(super) struct Builder {
+pub(crate) struct Builder {
     nodes: Vec<BddNode>,
     known: FxHashMap<BddNode, usize>,
 }

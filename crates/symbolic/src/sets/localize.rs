@@ -53,13 +53,27 @@ impl fmt::Display for Term {
     }
 }
 
+impl Ranges {
+    /// The union, stated in the ranges that the parts use.
+    pub fn union(parts: &[&Ranges]) -> crate::Result<Ranges> {
+        let terms = || parts.iter().flat_map(|part| &part.terms);
+        let of = |ranges: &[PrefixRange]| Set::union(&ranges.iter().copied().map(Set::of_range).collect::<Vec<_>>());
+        let sets = terms().map(|term| Set::of_range(term.include).without(&of(&term.exclude)?));
+        let set = Set::union(&sets.collect::<crate::Result<Vec<_>>>()?)?;
+        let named = terms().flat_map(|term| term.exclude.iter().chain([&term.include]));
+        let constants = Constants::of(named.map(|it| (Block::of(it.net), Lengths::between(it.min, it.max))).collect());
+        let united = constants.localize(&set);
+        Ok(Ranges { approximate: united.approximate || parts.iter().any(|part| part.approximate), ..united })
+    }
+}
+
 /// The ranges that some configs name.
 pub struct Constants(Vec<(Block, Lengths)>);
 
 impl Constants {
     pub fn new<'a>(roots: impl IntoIterator<Item = routeproof_model::Node<'a>>) -> Constants {
         use routeproof_model::{Cond, Node, Test};
-        let mut ranges = Family::ALL.map(Block::root).map(|root| (root, root.lengths())).to_vec();
+        let mut ranges = Vec::new();
         let mut seen = rustc_hash::FxHashSet::default();
         Node::walk(roots, |node| {
             if let Node::Cond(Cond::Test(Test::Prefix(list))) = node
@@ -71,6 +85,11 @@ impl Constants {
                 }
             }
         });
+        Constants::of(ranges)
+    }
+
+    fn of(mut ranges: Vec<(Block, Lengths)>) -> Constants {
+        ranges.extend(Family::ALL.map(Block::root).map(|root| (root, root.lengths())));
         ranges.sort_unstable();
         ranges.dedup();
         Constants(ranges)

@@ -2,6 +2,7 @@
 
 mod builder;
 mod describe;
+mod digest;
 mod lengths;
 mod localize;
 mod prefixes;
@@ -9,6 +10,7 @@ mod set;
 mod space;
 mod witness;
 
+pub(crate) use builder::Builder;
 pub use describe::Case;
 pub use localize::{Constants, Ranges, Term};
 pub use set::{Node, Set, Variable};

@@ -38,7 +38,7 @@ impl Set {
         Builder::new().finish(usize::from(value))
     }
 
-    pub(super) fn variable(variable: Variable, value: bool) -> Set {
+    pub(crate) fn variable(variable: Variable, value: bool) -> Set {
         let mut builder = Builder::new();
         let root = builder.node(variable, usize::from(!value), usize::from(value));
         builder.finish(root)
@@ -49,7 +49,7 @@ impl Set {
         self.0.is_false()
     }
 
-    pub(super) fn is_true(&self) -> bool {
+    pub(crate) fn is_true(&self) -> bool {
         self.0.is_true()
     }
 
@@ -91,7 +91,7 @@ impl Set {
         }
     }
 
-    pub(super) fn exists(&self, forget: impl Fn(Variable) -> bool) -> Set {
+    pub(crate) fn exists(&self, forget: impl Fn(Variable) -> bool) -> Set {
         Set(Arc::new(self.0.exists_trigger(|variable| forget(variable.to_index()))))
     }
 
@@ -107,7 +107,7 @@ impl Set {
     }
 
     /// The node after `node` when `variable`, which is not after the node's own, has `value`.
-    pub(super) fn follow(&self, node: usize, variable: Variable, value: bool) -> usize {
+    pub(crate) fn follow(&self, node: usize, variable: Variable, value: bool) -> usize {
         match self.node(node) {
             decision if decision.variable != variable => node,
             decision if value => decision.high,
@@ -139,7 +139,7 @@ impl Set {
         values
     }
 
-    pub(super) fn support(&self) -> BTreeSet<Variable> {
+    pub(crate) fn support(&self) -> BTreeSet<Variable> {
         (2..self.0.size()).map(|node| self.node(node).variable).collect()
     }
 
@@ -150,12 +150,12 @@ impl Set {
     }
 
     /// The function at `node`, as a set of its own.
-    pub(super) fn below(&self, node: usize) -> Set {
+    pub(crate) fn below(&self, node: usize) -> Set {
         self.rebuilt(node, |node| (node < 2).then_some(node == 1))
     }
 
     /// The function at `from`, with the nodes for which `cut` has a value replaced by it.
-    pub(super) fn rebuilt(&self, from: usize, mut cut: impl FnMut(usize) -> Option<bool>) -> Set {
+    pub(crate) fn rebuilt(&self, from: usize, mut cut: impl FnMut(usize) -> Option<bool>) -> Set {
         let mut builder = Builder::new();
         let nodes = self.fold(
             from,

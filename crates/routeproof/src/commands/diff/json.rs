@@ -1,34 +1,51 @@
 //! A comparison as JSON.
 
-use routeproof_diff::{Comparison, Condition, Detail, Difference, Side};
-use routeproof_model::Sources;
+use routeproof_diff::{Comparison, Condition, Detail, Difference, Side, Subject, Verdict};
+use routeproof_model::{IpNet, Sources};
 use routeproof_report::json::{lines, pruned, route, unmodelled};
-use routeproof_symbolic::{Ranges, Term};
+use routeproof_report::packets;
+use routeproof_symbolic::{Extent, Ranges, Term, Traffic};
 use serde_json::{Value, json};
 
-pub fn of(comparison: &Comparison, sources: &Sources) -> Value {
+use super::waivers::Waivers;
+
+pub fn of(comparison: &Comparison, waivers: &Waivers, sources: &Sources) -> Value {
     let Comparison { differences, open, compared, pairs, not_compared } = comparison;
     let undecided = open.iter().map(|open| match &open.cause {
-        Ok(cause) => json!({"subjects": open.subjects, "lines": lines(cause.iter().map(|line| line.span), sources)}),
-        Err(reason) => json!({"subjects": open.subjects, "reason": reason}),
+        Ok(cause) => {
+            json!({"subjects": subjects(&open.subjects), "lines": lines(cause.iter().map(|line| line.span), sources)})
+        }
+        Err(reason) => json!({"subjects": subjects(&open.subjects), "reason": reason}),
     });
     let skipped =
         not_compared.iter().map(|it| json!({"name": it.name, "lines": lines(it.spans.into_iter().flatten(), sources)}));
+    let waived = waivers
+        .applied
+        .iter()
+        .map(|(entry, it)| json!({"reason": entry.reason, "difference": difference(it, sources)}));
+    let stale =
+        waivers.stale.iter().map(|entry| json!({"reason": entry.reason, "lines": lines([entry.span], sources)}));
+    let verdict = match comparison.verdict() {
+        Verdict::Equivalent => "equivalent",
+        Verdict::Different => "different",
+        Verdict::Inconclusive => "inconclusive",
+    };
     json!({
-        "verdict": super::verdict_word(comparison.verdict()),
+        "verdict": verdict,
         "differences": differences.iter().map(|it| difference(it, sources)).collect::<Value>(),
         "unmodelled": unmodelled(open.iter().flat_map(|open| open.cause.iter().flatten()), sources),
         "undecided": undecided.collect::<Value>(),
         "compared": compared,
         "pairs": pairs.iter().map(|it| json!({"left": it.names[0], "right": it.names[1], "how": it.how})).collect::<Value>(),
         "not_compared": skipped.collect::<Value>(),
+        "waived": waived.collect::<Value>(),
+        "stale_waivers": stale.collect::<Value>(),
     })
 }
 
 fn difference(difference: &Difference, sources: &Sources) -> Value {
     let [left, right] = difference.sides.each_ref().map(|it| it.as_ref().map(|it| side(it, sources)));
-    let mut fields =
-        json!({"kind": difference.kind.name(), "subjects": difference.subjects, "left": left, "right": right});
+    let mut fields = json!({"kind": difference.kind.name(), "subjects": subjects(&difference.subjects), "left": left, "right": right});
     match &difference.detail {
         Detail::Routes(routes) => {
             let condition = |it: &Condition| json!({"prefixes": ranges(&it.prefixes), "any_of": it.alternatives, "exact": it.exact});
@@ -39,8 +56,12 @@ fn difference(difference: &Difference, sources: &Sources) -> Value {
             fields["conditions"] = routes.conditions.iter().map(condition).collect();
             fields["example"] = route(&routes.example);
         }
-        Detail::Setting(name) => fields["setting"] = (*name).into(),
-        Detail::Unpaired(sort) => fields["unpaired"] = (*sort).into(),
+        Detail::Packets(it) => {
+            fields["packets"] = traffic(&it.traffic);
+            fields["example"] = packets::json(&it.example);
+        }
+        Detail::Setting(name) => fields["setting"] = name.as_ref().into(),
+        Detail::Unpaired(sort) => fields["unpaired"] = sort.as_ref().into(),
     }
     if difference.by_default {
         fields["by_default"] = true.into();
@@ -61,4 +82,22 @@ fn side(side: &Side, sources: &Sources) -> Value {
 fn ranges(ranges: &Ranges) -> Value {
     let term = |term: &Term| json!({"include": term.include.to_string(), "exclude": term.exclude.iter().map(ToString::to_string).collect::<Value>()});
     ranges.terms.iter().map(term).collect()
+}
+
+fn subjects(subjects: &[Subject]) -> Value {
+    subjects.iter().map(ToString::to_string).collect()
+}
+
+fn traffic(traffic: &Traffic) -> Value {
+    let term = |(net, except): &(IpNet, Vec<IpNet>)| json!({"include": net.to_string(), "exclude": except.iter().map(ToString::to_string).collect::<Value>()});
+    let values = |extent: &Extent| match extent {
+        Extent::Addresses(addresses) => addresses.terms.iter().map(term).collect(),
+        Extent::Numbers(ranges) => json!(ranges),
+    };
+    traffic
+        .headers
+        .iter()
+        .map(|(header, extent)| (header.name(), values(extent)))
+        .chain([("exact", traffic.exact.into())])
+        .collect()
 }

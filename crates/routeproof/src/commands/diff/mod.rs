@@ -1,27 +1,48 @@
-//! `diff`: two routers.
+//! `diff`: two routers, or two folders of them.
 
+mod findings;
 mod json;
 mod report;
+mod waivers;
 
 use routeproof_diff::{Options, Verdict};
-use routeproof_model::Problem;
+use routeproof_model::{Problem, Router, Sources, Span};
 
 use crate::args::{Diff, Format};
 use crate::output::{Answer, Body, Status};
 use crate::session::Session;
+use waivers::Waivers;
+
+/// What the report calls the two sides.
+type Names = [String; 2];
 
 pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
     if args.vendor.len() > 2 {
         return Err(Problem::general("--vendor takes one name, or two as LEFT,RIGHT"));
     }
-    let files = [(args.left.as_path(), args.vendor.first().copied()), (&args.right, args.vendor.last().copied())];
-    let routers = session.routers(&files)?;
-    let routers = [&routers[0], &routers[1]];
-    let comparison = routeproof_diff::compare(routers, &Options { only: args.only.clone(), pairs: args.pair.clone() })?;
+    let options = Options {
+        only: args.only.clone(),
+        pairs: args.pair.clone(),
+        fragments: args.fragments,
+        all_pairs: args.baseline,
+    };
+    let mut waivers = Waivers::read(args, session)?;
+    let sides = [(args.left.as_path(), args.vendor.first().copied()), (&args.right, args.vendor.last().copied())];
+    let paths = sides.map(|(path, _)| path.display().to_string());
+    let (mut comparison, names) = if sides.iter().any(|(path, _)| path.is_dir()) {
+        let [left, right] = sides.map(|(path, vendor)| session.network(&[(path.to_owned(), Span::default())], vendor));
+        (routeproof_diff::compare_fleets([&left?, &right?], &session.sources, &options)?, first_usable([paths]))
+    } else {
+        let routers = session.routers(&sides)?;
+        let names = first_usable([[0, 1].map(|side| name(&routers[side], &session.sources)), paths]);
+        (routeproof_diff::compare([&routers[0], &routers[1]], &options)?, names)
+    };
+    waivers.apply(&mut comparison, &options);
+    waivers.draft(args, &comparison, |difference| findings::gist(difference, &names), session)?;
     session.lap("comparing");
     let body = match session.settings.format {
-        Format::Text => Body::Report(report::of(&comparison, routers, session)),
-        Format::Json => Body::Json(json::of(&comparison, &session.sources)),
+        Format::Text => Body::Report(report::of(&comparison, &waivers, &names, session)),
+        Format::Json => Body::Json(json::of(&comparison, &waivers, &session.sources)),
     };
     let status = match comparison.verdict() {
         Verdict::Equivalent => Status::Good,
@@ -31,10 +52,12 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
     Ok(Answer { status, body })
 }
 
-fn verdict_word(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Equivalent => "equivalent",
-        Verdict::Different => "different",
-        Verdict::Inconclusive => "inconclusive",
-    }
+fn name(router: &Router, sources: &Sources) -> String {
+    router.hostname.as_ref().unwrap_or(&sources.get(router.file).name).clone()
+}
+
+/// The first names that are short and tell the sides apart.
+fn first_usable(candidates: impl IntoIterator<Item = Names>) -> Names {
+    let is_usable = |names: &Names| names[0] != names[1] && names.iter().all(|name| name.len() <= 32);
+    candidates.into_iter().find(is_usable).unwrap_or(["left", "right"].map(str::to_owned))
 }

@@ -1,11 +1,14 @@
-//! `eval`: concrete routes through one policy.
+//! `eval`: concrete routes through one policy, or packets through one ACL.
 
-mod routes;
+mod acl;
+mod given;
 mod subject;
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
-use routeproof_model::eval::{self, Evaluation, Role, Step};
-use routeproof_model::{Problem, Route, Sources};
+use routeproof_model::eval::{self, Evaluation, Role};
+use routeproof_model::{Problem, Route, Sources, Unmodelled};
 use routeproof_report::{Finding, Part, Report, Severity, json, notes_of, words};
 use serde_json::{Value, json};
 
@@ -14,68 +17,73 @@ use crate::output::{Answer, Body, Status};
 use crate::session::Session;
 use subject::Subject;
 
+/// What became of one route or packet.
+struct Answered {
+    finding: Finding,
+    json: Value,
+}
+
 pub fn run(args: &Eval, session: &mut Session) -> Result<Answer, Problem> {
     let routers = session.routers(&[(&args.config, args.dialect.vendor)])?;
-    let subject = Subject::find(&routers[0], args, &mut session.warnings)?;
-    let mut routes = match &args.routes {
-        Some(path) => routes::from_file(session.text(path)?, &session.sources)?,
-        None => vec![routes::from_flags(&args.route)?],
+    let (name, results) = if let (Some(name), Some(path)) = (&args.subject.acl, &args.packets) {
+        let packets = given::packets(session.text(path)?, &session.sources)?;
+        (format!("ACL {name}"), acl::run(&routers[0], name, &packets, session)?)
+    } else {
+        let subject = Subject::find(&routers[0], args, &mut session.warnings)?;
+        let routes = match &args.routes {
+            Some(path) => given::routes(session.text(path)?, &session.sources)?,
+            None => vec![given::route_from_flags(&args.route)?],
+        };
+        let results = routes.into_par_iter().map(|route| answer(&subject, route, &session.sources)).collect();
+        (subject.name, results)
     };
-    routes.iter_mut().for_each(|route| subject.complete(route));
-    let results: Vec<Evaluation> =
-        routes.par_iter().map(|route| eval::evaluate(subject.policy(route), route)).collect();
     session.lap("running");
+    let is_certain = results.iter().all(|result| result.finding.severity == Severity::Info);
     let body = match session.settings.format {
         Format::Text => {
             let mut report = Report::default();
-            report.headline(Severity::Info, format!("{}: {}", routers[0].name(), subject.name));
+            report.headline(Severity::Info, format!("{}: {name}", routers[0].name()));
             report.facts("note", session.notes.iter().cloned());
-            report
-                .parts
-                .extend(routes.iter().zip(&results).map(|(route, result)| Part::Finding(finding(route, result))));
+            report.parts.extend(results.into_iter().map(|result| Part::Finding(result.finding)));
             Body::Report(report)
         }
         Format::Json => {
-            Body::Json(json!({"results": results.iter().map(|it| as_json(it, &session.sources)).collect::<Value>()}))
+            Body::Json(json!({"results": results.into_iter().map(|result| result.json).collect::<Value>()}))
         }
     };
-    let is_certain = results.iter().all(|result| result.doubts.is_empty());
     Ok(Answer { status: if is_certain { Status::Good } else { Status::Inconclusive }, body })
 }
 
-fn action(result: &Evaluation) -> &'static str {
-    match (result.doubts.is_empty(), result.run.decision.permit) {
+fn action(permit: bool, doubts: &[Arc<Unmodelled>]) -> &'static str {
+    match (doubts.is_empty(), permit) {
         (false, _) => "unknown",
         (true, true) => "permit",
         (true, false) => "deny",
     }
 }
 
-fn as_json(result: &Evaluation, sources: &Sources) -> Value {
-    let taken = result.run.steps.iter().filter(|step: &&Step| !matches!(step.role, Role::Missed(_)));
-    let is_certain = result.doubts.is_empty();
-    json::pruned(json!({
-        "action": action(result),
-        "route": result.run.output().filter(|_| is_certain).map(json::route),
-        "lines": json::lines(taken.map(|step| step.span).chain(result.doubts.iter().map(|line| line.span)), sources),
-        "unmodelled": (!is_certain).then(|| json::unmodelled(&result.doubts, sources)),
-    }))
-}
-
-fn finding(input: &Route, result: &Evaluation) -> Finding {
-    let Evaluation { run, doubts } = result;
+fn answer(subject: &Subject, mut input: Route, sources: &Sources) -> Answered {
+    subject.complete(&mut input);
+    let Evaluation { run, doubts } = eval::evaluate(subject.policy(&input), &input);
+    let (action, output) = (action(run.decision.permit, &doubts), run.output().filter(|_| doubts.is_empty()));
+    let taken = run.steps.iter().filter(|step| !matches!(step.role, Role::Missed(_)));
+    let json = json::pruned(json!({
+        "action": action,
+        "route": output.map(json::route),
+        "lines": json::lines(taken.map(|step| step.span).chain(doubts.iter().map(|line| line.span)), sources),
+        "unmodelled": (!doubts.is_empty()).then(|| json::unmodelled(&doubts, sources)),
+    }));
     let severity = if doubts.is_empty() { Severity::Info } else { Severity::Warning };
-    let mut finding = Finding::new(severity, format!("{}: {}", input.prefix, action(result)));
-    finding.fact("in", words::route(input));
-    if !doubts.is_empty() {
+    let mut finding = Finding::new(severity, format!("{}: {action}", input.prefix));
+    finding.fact("in", words::route(&input));
+    finding.facts("out", output.map(words::route));
+    if doubts.is_empty() {
+        let unstated = Some(&run.decision).filter(|it| !it.span.is_somewhere() && !it.reason.as_str().is_empty());
+        finding.facts("because", unstated.map(|decision| decision.reason.to_string()));
+        finding.notes = notes_of(&run.steps, output);
+    } else {
         finding.fact("because", "the outcome depends on what is not modelled");
-        super::quote_unmodelled(&mut finding, doubts);
-        return finding;
+        super::quote_unmodelled(&mut finding, &doubts);
     }
-    finding.facts("out", run.output().map(words::route));
-    if !run.decision.span.is_somewhere() && !run.decision.reason.as_str().is_empty() {
-        finding.fact("because", run.decision.reason.as_str());
-    }
-    finding.notes = notes_of(&run.steps, run.output());
-    finding
+    Answered { finding, json }
 }

@@ -81,7 +81,7 @@ fn named(router: &Router, name: &str) -> Result<Subject, Problem> {
     })
 }
 
-fn missing(message: String, name: &str, known: &[String]) -> Problem {
+pub fn missing(message: String, name: &str, known: &[String]) -> Problem {
     let help = if known.is_empty() { "it has none".into() } else { format!("it has {}", words::some_of(known, 8)) };
     Problem::general(message).with_help(help).suggesting(name, known.iter().map(String::as_str))
 }

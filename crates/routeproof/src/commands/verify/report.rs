@@ -1,7 +1,5 @@
 //! Proofs for people.
 
-use std::collections::BTreeMap;
-
 use routeproof_model::eval::Role;
 use routeproof_model::topology::{Edge, Party};
 use routeproof_model::{Route, Sources};
@@ -23,13 +21,13 @@ pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report
         if show_invariants {
             report.parts.push(Part::Verbatim(invariants_as_yaml(&property.invariants)));
         }
-        let failures = grouped(&proof.failures, |failure| cause(failure, &session.sources));
-        let open = grouped(&proof.open, |open| match &open.cause {
+        let failures = words::grouped(&proof.failures, |failure| cause(failure, &session.sources));
+        let open = words::grouped(&proof.open, |open| match &open.cause {
             Ok(lines) => lines.iter().map(|line| line.text.to_string()).collect(),
             Err(limit) => vec![limit.to_string()],
         });
-        let failures = failures.iter().map(|group| failed(group, property, results));
-        report.numbered(failures.chain(open.iter().map(|group| undecided(group, results))).collect());
+        let failures = failures.iter().map(|(_, group)| failed(group, property, results));
+        report.numbered(failures.chain(open.iter().map(|(_, group)| undecided(group, results))).collect());
     }
     report
 }
@@ -55,17 +53,6 @@ fn summary(property: &Property, proof: &Proof, report: &mut Report) {
         };
         report.facts("meaning", [format!("either the routes below can occur and the configs are wrong, or {advice}")]);
     }
-}
-
-/// In the order of their first members.
-fn grouped<T, K: Ord>(items: &[T], key: impl Fn(&T) -> K) -> Vec<Vec<&T>> {
-    let (mut places, mut groups) = (BTreeMap::new(), Vec::<Vec<&T>>::new());
-    for item in items {
-        let place = *places.entry(key(item)).or_insert(groups.len());
-        groups.resize_with(groups.len().max(place + 1), Vec::new);
-        groups[place].push(item);
-    }
-    groups
 }
 
 /// Failures through the same policy text, on whichever router, are mended by the same edit.

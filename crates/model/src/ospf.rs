@@ -1,0 +1,75 @@
+//! An OSPF process, with all inheritance and vendor defaults resolved.
+
+use std::sync::Arc;
+
+use ipnet::IpNet;
+
+use crate::{Family, Policy, Setting, Span};
+
+#[derive(Debug)]
+pub struct Ospf {
+    pub vrf: String,
+    /// Of the routes that it carries.
+    pub family: Family,
+    /// The process's number or tag. It means nothing to other routers.
+    pub name: String,
+    pub span: Span,
+    pub links: Vec<OspfLink>,
+    /// Only those that are not plain, or that summarise.
+    pub areas: Vec<OspfArea>,
+    /// In Mb/s.
+    pub reference_bandwidth: Setting<u64>,
+    /// Decides which routes of other protocols become external routes. It leaves their metric in
+    /// [`crate::Scalar::Med`], their tag in [`crate::Scalar::Tag`], and the extra `metric-type` at `1` or `2`.
+    pub redistribution: Arc<Policy>,
+    /// How a default route is announced, in words such as `always, metric 1, type 2`; empty if it is not.
+    pub default_route: Setting<String>,
+}
+
+/// An interface that is in the process.
+#[derive(Clone, Debug)]
+pub struct OspfLink {
+    /// The name of an [`crate::Interface`].
+    pub interface: String,
+    /// Its span is the line that puts the interface in the process.
+    pub area: Setting<u32>,
+    /// `None` if it follows from a bandwidth that the config does not show.
+    pub cost: Setting<Option<u32>>,
+    pub passive: Setting<bool>,
+    pub network: Setting<OspfNetwork>,
+    /// In seconds.
+    pub hello: Setting<u32>,
+    pub dead: Setting<u32>,
+    pub priority: Setting<u32>,
+    pub authenticated: Setting<bool>,
+    pub bfd: Setting<bool>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OspfNetwork {
+    Broadcast,
+    PointToPoint,
+    NonBroadcast,
+    PointToMultipoint,
+    Loopback,
+}
+
+#[derive(Clone, Debug)]
+pub struct OspfArea {
+    pub id: u32,
+    pub kind: Setting<AreaKind>,
+    /// Each summary, and whether it is announced.
+    pub ranges: Vec<Setting<(IpNet, bool)>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum AreaKind {
+    #[default]
+    Plain,
+    Stub {
+        summaries: bool,
+    },
+    Nssa {
+        summaries: bool,
+    },
+}
