@@ -1,4 +1,57 @@
-use routeproof_model::{FileId, Problem};
-pub(crate) fn read(_: &str, _: FileId) -> Result<crate::Reading, Problem> {
-    Err(Problem::general("unfinished"))
+//! Junos, in the curly form and the set form.
+
+mod bgp;
+mod instances;
+mod interfaces;
+mod leaks;
+mod lists;
+mod notes;
+mod outside;
+mod policy;
+mod static_routes;
+mod tree;
+mod values;
+
+use routeproof_model::{Area, FileId, Problem, Router};
+
+use crate::{Reading, Vendor};
+use notes::Notes;
+use policy::Compiler;
+use tree::Tree;
+
+pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
+    let mut warnings = Vec::new();
+    let tree = Tree::read(text, file, &mut warnings)?;
+    let root = tree.root();
+    let mut notes = Notes::new(root, warnings);
+    for (place, reason) in tree.gaps() {
+        notes.suspect_everything(place, reason);
+    }
+    for group in tree.idle_groups() {
+        notes.outside(Area::Other, "groups", group);
+    }
+    outside::survey(root, &mut notes);
+
+    let interfaces = interfaces::read(root, &mut notes)?;
+    let (lists, named_lists) = lists::read(root, &mut notes)?;
+    let mut compiler = Compiler::new(root, lists, &interfaces, notes);
+    let policies = compiler.each_alone()?;
+    let vrfs = instances::read(root, &mut compiler)?;
+
+    let Notes { unknowns, sections, mut warnings, .. } = compiler.notes;
+    warnings.sort_by_key(|warning| warning.span);
+    warnings.dedup();
+    let router = Router {
+        hostname: root.get("system").and_then(|system| system.value_of("host-name")).map(|name| name.as_text()),
+        file,
+        vendor: Vendor::Junos.name(),
+        interfaces,
+        vrfs,
+        policies,
+        lists: named_lists,
+        unmodelled: unknowns.finish(),
+        sections: sections.finish(),
+        ..Router::default()
+    };
+    Ok(Reading { router, warnings })
 }

@@ -1,0 +1,94 @@
+//! `interfaces`: each unit, with its addresses and its routing instance.
+
+use std::borrow::Cow;
+
+use routeproof_model::{Area, Interface, InterfaceAddress, Problem, Span, Vrf};
+use rustc_hash::FxHashMap;
+
+use super::notes::Notes;
+use super::tree::Node;
+
+/// Statements that stand among the names of interfaces.
+const NOT_PORTS: [&str; 4] = ["interface-range", "interface-set", "stacked-interface-set", "traceoptions"];
+
+/// `ge-0/0/0` stands for its unit 0.
+pub(super) fn unit_name(name: &str) -> Cow<'_, str> {
+    if name.contains('.') { name.into() } else { format!("{name}.0").into() }
+}
+
+pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Interface>, Problem> {
+    let instances = instances_by_unit(root);
+    let mut interfaces = Vec::new();
+    for port in root.each("interfaces") {
+        if NOT_PORTS.contains(&port.word()) {
+            notes.outside(Area::Other, "interfaces", port);
+            continue;
+        }
+        record_the_rest(port, notes);
+        for unit in port.each("unit") {
+            record_the_rest(unit, notes);
+            let name = format!("{}.{}", port.word(), unit.word());
+            interfaces.push(Interface {
+                span: unit.span(),
+                description: unit.value_of("description").or(port.value_of("description")).map(Node::as_text),
+                vrf: instances.get(name.as_str()).copied().unwrap_or(Vrf::DEFAULT).to_owned(),
+                shutdown: port.has("disable") || unit.has("disable"),
+                addresses: addresses(unit, notes)?,
+                name,
+            });
+        }
+    }
+    Ok(interfaces)
+}
+
+/// For each instance, a line that gives one of its interfaces an address that the config does not show.
+pub(super) fn hidden_addresses<'t>(root: Node<'t>) -> FxHashMap<&'t str, Span> {
+    let (instances, mut found) = (instances_by_unit(root), FxHashMap::default());
+    let is_dynamic =
+        |node: &Node| matches!(node.word(), "dhcp" | "dhcp-client" | "dhcpv6-client" | "negotiate-address");
+    for port in root.each("interfaces") {
+        for unit in port.each("unit") {
+            if let Some(node) = unit.each("family").flat_map(Node::children).find(is_dynamic) {
+                let instance = instances.get(format!("{}.{}", port.word(), unit.word()).as_str());
+                found.entry(instance.copied().unwrap_or(Vrf::DEFAULT)).or_insert(node.span());
+            }
+        }
+    }
+    found
+}
+
+fn instances_by_unit(root: Node<'_>) -> FxHashMap<Cow<'_, str>, &str> {
+    let instances = root.each("routing-instances");
+    instances.flat_map(|vrf| vrf.each("interface").map(move |unit| (unit_name(unit.word()), vrf.word()))).collect()
+}
+
+fn addresses<'t>(unit: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<InterfaceAddress>, Problem> {
+    let mut addresses = Vec::new();
+    for family in unit.each("family") {
+        if !matches!(family.word(), "inet" | "inet6") {
+            notes.outside(Area::Other, "interfaces", family);
+            continue;
+        }
+        record_the_rest(family, notes);
+        for address in family.each("address") {
+            record_the_rest(address, notes);
+            let net = address.as_prefix()?;
+            if net.addr().is_ipv4() != (family.word() == "inet") {
+                return Err(address.invalid(&format!("an address of the family `{}`", family.word())));
+            }
+            addresses.push((!address.has("primary"), InterfaceAddress { net, span: address.span() }));
+        }
+    }
+    // Unless one is marked, the lowest address is the primary one.
+    addresses.sort_by_key(|&(is_secondary, own)| (own.net.addr().is_ipv6(), is_secondary, own.net.addr()));
+    Ok(addresses.into_iter().map(|(_, address)| address).collect())
+}
+
+fn record_the_rest<'t>(block: Node<'t>, notes: &mut Notes<'t>) {
+    for node in block.children().filter(|node| node.is_outside() || matches!(node.word(), "description" | "preferred"))
+    {
+        let (area, name) =
+            if node.word() == "filter" { (Area::Acl, "interface filters") } else { (Area::Other, "interfaces") };
+        notes.outside(area, name, node);
+    }
+}

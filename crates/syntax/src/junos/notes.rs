@@ -1,0 +1,135 @@
+//! Records what the model leaves out: unmodelled statements, and digests of the sections outside it.
+
+use std::collections::BTreeSet;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use routeproof_model::{Area, Fingerprint, Problem, Unmodelled};
+use rustc_hash::FxHashMap;
+
+use super::tree::{Node, Order};
+use crate::Vendor;
+use crate::common::{Sections, Unknowns};
+
+/// All that is defined under one name, of whatever kind.
+#[derive(Default)]
+struct Definition<'t> {
+    nodes: Vec<Node<'t>>,
+    /// Its digest and the names that it mentions, once they are asked for.
+    summary: Option<(Fingerprint, Vec<&'t str>)>,
+}
+
+pub(super) struct Notes<'t> {
+    pub unknowns: Unknowns,
+    pub sections: Sections,
+    pub warnings: Vec<Problem>,
+    /// Lines that may bear on every policy and every peering.
+    pub pervasive: Vec<Arc<Unmodelled>>,
+    definitions: FxHashMap<&'t str, Definition<'t>>,
+    /// What changes the meaning of every policy's text.
+    policy_defaults: Option<Fingerprint>,
+}
+
+impl<'t> Notes<'t> {
+    pub fn new(root: Node<'t>, warnings: Vec<Problem>) -> Notes<'t> {
+        let mut definitions: FxHashMap<&str, Definition> = FxHashMap::default();
+        let kinds = root.each("policy-options").chain(root.at(&["routing-options", "rib-groups"]));
+        for node in kinds.flat_map(Node::children) {
+            definitions.entry(node.word()).or_default().nodes.push(node);
+        }
+        Notes {
+            unknowns: Unknowns::new(Vendor::Junos),
+            sections: Sections::default(),
+            warnings,
+            pervasive: Vec::new(),
+            definitions,
+            policy_defaults: root.at(&["policy-options", "defaults"]).map(|node| node.digest(Order::Everywhere)),
+        }
+    }
+
+    pub fn unmodelled(&mut self, statement: Node<'t>, reason: &str) -> Arc<Unmodelled> {
+        self.unmodelled_given(statement, reason, ())
+    }
+
+    /// Lists each line of the statement. `context` is what else its meaning depends on.
+    pub fn unmodelled_given(&mut self, statement: Node<'t>, reason: &str, context: impl Hash) -> Arc<Unmodelled> {
+        let keyword = if statement.is_keyword() { statement } else { statement.parent() };
+        let in_term = matches!(keyword.parent().word(), "from" | "to" | "then");
+        let top = if in_term { keyword.parent() } else { keyword };
+        let key = Fingerprint::of(&(
+            statement.text_from(top),
+            statement.digest(Order::Everywhere),
+            self.definitions_in(statement),
+            self.policy_defaults,
+            context,
+        ));
+        let mut leaves = statement.subtree().filter(|node| node.is_leaf());
+        let mut note = |leaf: Node| self.unknowns.note(leaf.span(), &leaf.text_from(top), reason, key);
+        let first = note(leaves.next().unwrap_or(statement));
+        leaves.for_each(|leaf| drop(note(leaf)));
+        first
+    }
+
+    /// A statement that may change any policy or peering.
+    pub fn suspect_everything(&mut self, statement: Node<'t>, reason: &str) {
+        let line = self.unmodelled_given(statement, reason, place_of(statement));
+        self.pervasive.push(line);
+    }
+
+    /// Adds a statement that names no policy or list to a section.
+    pub fn outside(&mut self, area: Area, name: &str, statement: Node<'t>) {
+        self.sections.add(area, name, statement.span(), (place_of(statement), statement.digest(Order::WhereItMatters)));
+    }
+
+    /// Adds a statement to a section, with the policies and lists that it names.
+    pub fn outside_with_definitions(&mut self, area: Area, name: &str, statement: Node<'t>) {
+        let meaning = (place_of(statement), statement.digest(Order::WhereItMatters), self.definitions_in(statement));
+        self.sections.add(area, name, statement.span(), meaning);
+    }
+
+    /// The digests of every definition that a word of the statement may name, directly or through others.
+    pub fn definitions_in(&mut self, statement: Node<'t>) -> BTreeSet<Fingerprint> {
+        let mut pending = self.names_in(statement);
+        let (mut seen, mut digests) = (BTreeSet::new(), BTreeSet::new());
+        while let Some(name) = pending.pop() {
+            if !seen.insert(name) {
+                continue;
+            }
+            self.summarise(name);
+            if let Some((digest, names)) = self.definitions.get(name).and_then(|found| found.summary.as_ref()) {
+                digests.insert(*digest);
+                pending.extend(names);
+            }
+        }
+        digests
+    }
+
+    fn summarise(&mut self, name: &'t str) {
+        let Some(Definition { nodes, summary: None }) = self.definitions.get(name) else { return };
+        let digests: BTreeSet<_> =
+            nodes.iter().map(|node| (node.parent().word(), node.digest(Order::Everywhere))).collect();
+        let names = nodes.iter().flat_map(|node| node.children()).flat_map(|child| self.names_in(child));
+        let summary = (Fingerprint::of(&digests), names.collect::<BTreeSet<_>>().into_iter().collect());
+        self.definitions.entry(name).or_default().summary = Some(summary);
+    }
+
+    /// A word may be a name, or hold names as an expression or a two-word entry does.
+    fn names_in(&self, statement: Node<'t>) -> Vec<&'t str> {
+        let mut names = Vec::new();
+        for word in statement.subtree().map(Node::word) {
+            let mut offer = |name: &'t str| names.extend(self.definitions.contains_key(name).then_some(name));
+            offer(word);
+            if word.bytes().any(|byte| b" (!&|".contains(&byte)) {
+                word.split([' ', '\t', '(', ')', '!', '&', '|']).for_each(&mut offer);
+                word.split_once(' ').into_iter().for_each(|(_, name)| offer(name));
+                word.rsplit_once(' ').into_iter().for_each(|(name, _)| offer(name));
+            }
+        }
+        names
+    }
+}
+
+/// The words above a statement.
+pub(super) fn place_of(statement: Node<'_>) -> Vec<&str> {
+    statement.parent().ancestry().map(Node::word).collect()
+}

@@ -1,0 +1,100 @@
+//! Lists of policies, as `import`, `export` and `from policy` give them, and the default that ends them.
+
+use std::sync::Arc;
+
+use routeproof_model::{Cond, Direction, Filter, Policy, Problem, Protocol, Scalar, Span, Stmt, Unmodelled};
+
+use super::expression::Expression;
+use super::{ACCEPT, Compiler, DEFAULT_ACTION, REJECT, Scope, Site, Traits, undefined, within_limit};
+use crate::junos::tree::Node;
+
+impl<'t> Compiler<'t, '_> {
+    /// The filter for an `import` or `export` statement. Peerings with the same list share its policy.
+    pub fn filter(&mut self, statement: Node<'t>, site: Site<'t>) -> Result<Filter, Problem> {
+        let span = statement.value()?.span();
+        let key = (statement.children().map(Node::word).collect::<Vec<_>>(), site);
+        if let Some(policy) = self.chains.get(&key) {
+            return Ok(Filter::new(policy.clone(), span));
+        }
+        let (mut body, traits) = self.chain(statement, site)?;
+        let definitions: Option<Vec<Node>> = key.0.iter().map(|name| self.definition(name)).collect();
+        let last = definitions.as_ref().and_then(|all| all.last()).map_or(span, |last| last.span());
+        body.extend(default_verdict(traits, site.direction == Some(Direction::Export), last));
+        let policy = within_limit(Policy::new(key.0.join(" "), last, body), statement)?;
+        // An expression or an undefined name cites this very line.
+        if definitions.is_some() {
+            self.chains.insert(key, policy.clone());
+        }
+        Ok(Filter::new(policy, span))
+    }
+
+    /// What a peering without `export` sends.
+    pub fn default_export(span: Span) -> Filter {
+        Filter::new(Policy::new("default export policy", span, default_verdict(Traits::default(), true, span)), span)
+    }
+
+    /// The policy that answers `from policy`. The protocol's default answers for it if it decides nothing.
+    pub(super) fn subroutine(
+        &mut self,
+        statement: Node<'t>,
+        scope: &mut Scope<'t>,
+    ) -> Result<Result<Arc<Policy>, Arc<Unmodelled>>, Problem> {
+        let (mut body, traits) = self.chain(statement, scope.site)?;
+        scope.traits.include(traits);
+        if traits.sets_default_action {
+            return Ok(Err(self
+                .notes
+                .unmodelled(statement, "the effect of `default-action` in a subroutine is not known")));
+        }
+        body.extend(default_verdict(traits, true, Span::default()));
+        let name = statement.children().map(Node::word).collect::<Vec<_>>().join(" ");
+        Ok(Ok(Policy::new(name, statement.span(), body)))
+    }
+
+    fn chain(&mut self, statement: Node<'t>, site: Site<'t>) -> Result<(Vec<Stmt>, Traits), Problem> {
+        let (mut body, mut traits) = (Vec::new(), Traits::default());
+        for item in statement.children() {
+            if let Some(node) = self.definition(item.word()) {
+                let (policy, more) = self.policy(node, item, site)?;
+                traits.include(more);
+                body.push(Stmt::Call(policy));
+                continue;
+            }
+            let Some(expression) = Expression::parse(item.word()) else {
+                // The words before it may belong to the same broken expression.
+                let line = self.notes.unmodelled(statement, "the policy expression cannot be read");
+                return Ok((Stmt::anything(&line), traits));
+            };
+            match self.expression(&expression, item, site, &mut traits)? {
+                Some(stmt) => body.push(stmt),
+                None => body.extend(Stmt::anything(&undefined(item, &mut self.notes))),
+            }
+        }
+        Ok((body, traits))
+    }
+}
+
+/// BGP accepts by default, but exports only its own routes.
+pub(super) fn default_verdict(traits: Traits, only_bgp: bool, span: Span) -> Vec<Stmt> {
+    let verdict =
+        |cond, permit, reason| Stmt::when(cond, vec![Stmt::decide_because(permit, span, reason)], Span::default());
+    let mut stmts = Vec::new();
+    if traits.sets_default_action {
+        stmts.push(verdict(
+            Cond::equals(DEFAULT_ACTION, ACCEPT),
+            true,
+            "no term decides, and `default-action` accepts",
+        ));
+        stmts.push(verdict(
+            Cond::equals(DEFAULT_ACTION, REJECT),
+            false,
+            "no term decides, and `default-action` rejects",
+        ));
+    }
+    if only_bgp {
+        let is_foreign = !Cond::equals(Scalar::Protocol, Protocol::Bgp as u128);
+        stmts.push(verdict(is_foreign, false, "no term decides, and by default only BGP routes are exported"));
+    }
+    stmts.push(Stmt::decide_because(true, span, "no term decides, and BGP accepts by default"));
+    stmts
+}

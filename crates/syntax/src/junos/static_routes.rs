@@ -1,0 +1,164 @@
+//! Static, aggregate and generated routes.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use routeproof_model::{Area, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Unmodelled};
+
+use super::instances::{Instance, unicast_table};
+use super::interfaces::unit_name;
+use super::lists::parse_community;
+use super::notes::Notes;
+use super::tree::Node;
+
+const READ: [&str; 14] = [
+    "next-hop",
+    "qualified-next-hop",
+    "next-table",
+    "discard",
+    "reject",
+    "receive",
+    "preference",
+    "metric",
+    "tag",
+    "community",
+    "as-path",
+    "readvertise",
+    "no-readvertise",
+    "interface",
+];
+
+struct Reader<'r, 't> {
+    notes: &'r mut Notes<'t>,
+    /// Where the current kind of route is filed.
+    section: String,
+    routes: Vec<StaticRoute>,
+    unknown: Vec<Arc<Unmodelled>>,
+}
+
+/// The routes of the instance's unicast tables, and the lines about them that are not known.
+pub(super) fn read<'t>(
+    instance: Instance<'t>,
+    notes: &mut Notes<'t>,
+) -> Result<(Vec<StaticRoute>, Vec<Arc<Unmodelled>>), Problem> {
+    let mut reader = Reader { notes, section: String::new(), routes: Vec::new(), unknown: Vec::new() };
+    for (table, _) in instance.tables() {
+        for block in ["static", "aggregate", "generate"].into_iter().filter_map(|kind| table.get(kind)) {
+            reader.section = format!("routing-options {}", block.word());
+            for node in block.children() {
+                match node.word() {
+                    "route" => node.children().try_for_each(|route| reader.route(block, route))?,
+                    "defaults" => reader.survey(node),
+                    "rib-group" => reader.notes.outside_with_definitions(Area::Other, &reader.section, node),
+                    _ => reader.not_known(node),
+                }
+            }
+        }
+    }
+    reader.routes.sort_by_key(|route| (route.prefix, route.protocol));
+    Ok((reader.routes, reader.unknown))
+}
+
+impl<'t> Reader<'_, 't> {
+    fn route(&mut self, block: Node<'t>, route: Node<'t>) -> Result<(), Problem> {
+        let prefix = match route.word() {
+            "default" => routeproof_model::Family::Ipv4.net(0, 0),
+            _ => route.as_prefix()?,
+        };
+        if prefix != prefix.trunc() {
+            let problem = Problem::new(route.span(), format!("{prefix} has bits set outside its length"));
+            return Err(problem.with_help(format!("the network is {}", prefix.trunc())));
+        }
+        self.survey(route);
+        let (is_static, defaults) = (block.word() == "static", block.get("defaults"));
+        let option = |word| route.get(word).or_else(|| defaults?.get(word));
+        let path = option("as-path");
+        let stated_path = path.and_then(|path| path.value_of("path")).map(Node::as_path).transpose()?;
+        let origin = path.and_then(|path| path.value_of("origin")).map(Node::as_origin).transpose()?;
+        let mut common = StaticRoute {
+            prefix,
+            protocol: if is_static { Protocol::Static } else { Protocol::Aggregate },
+            next_hop: StaticNextHop::Reject,
+            distance: number(option("preference"))?.unwrap_or(if is_static { 5 } else { 130 }),
+            metric: number(option("metric"))?.unwrap_or(0),
+            tag: number(option("tag"))?.unwrap_or(0),
+            exportable: route.has("readvertise") || option("no-readvertise").is_none(),
+            communities: Vec::new(),
+            as_path: stated_path.or(is_static.then(Vec::new)),
+            origin: origin.unwrap_or(Origin::Igp),
+            span: route.span(),
+        };
+        for value in option("community").into_iter().flat_map(Node::children).filter(|value| value.word() != "none") {
+            match parse_community(value)? {
+                Some(community) => common.communities.push(community),
+                None => self.not_known(value),
+            }
+        }
+        common.communities.sort_unstable();
+        // The set form names the route on each of its lines. The last one is cited, since options follow the next hop.
+        let last = route.subtree().map(Node::span).filter(|span| span.start == route.span().start).max();
+        common.span = last.unwrap_or(common.span);
+
+        let first = self.routes.len();
+        for hop in route.each("next-hop") {
+            self.routes.push(StaticRoute { next_hop: via(hop, None)?, ..common.clone() });
+        }
+        for hop in route.each("qualified-next-hop") {
+            self.survey(hop);
+            self.routes.push(StaticRoute {
+                next_hop: via(hop, hop.value_of("interface"))?,
+                distance: number(hop.get("preference"))?.unwrap_or(common.distance),
+                metric: number(hop.get("metric"))?.unwrap_or(common.metric),
+                tag: number(hop.get("tag"))?.unwrap_or(common.tag),
+                span: hop.span(),
+                ..common.clone()
+            });
+        }
+        let next_hop = match route.value_of("next-table").map(Node::word) {
+            Some(table) => StaticNextHop::Table(table_name(table)),
+            None if option("discard").is_some() => StaticNextHop::Discard,
+            None if route.has("reject") || block.word() == "aggregate" => StaticNextHop::Reject,
+            None if self.routes.len() > first => return Ok(()),
+            // The router itself, a label-switched path, or a contributing route's next hop.
+            None => StaticNextHop::Via { address: None, interface: route.has("receive").then(|| "receive".into()) },
+        };
+        self.routes.push(StaticRoute { next_hop, ..common });
+        Ok(())
+    }
+
+    /// Accounts for the options that are not read.
+    fn survey(&mut self, block: Node<'t>) {
+        for node in block.children() {
+            let has_options = matches!(node.word(), "as-path" | "preference" | "metric" | "tag");
+            let is_value = block.is_keyword() && block.bare_number().is_some_and(|value| value.word() == node.word());
+            if node.is_outside() || node.word() == "policy" {
+                self.notes.outside_with_definitions(Area::Other, &self.section, node);
+            } else if has_options {
+                self.survey(node);
+            } else if !READ.contains(&node.word()) && !is_value && !matches!(node.word(), "path" | "origin") {
+                self.not_known(node);
+            }
+        }
+    }
+
+    fn not_known(&mut self, node: Node<'t>) {
+        let place = super::notes::place_of(node);
+        self.unknown.push(self.notes.unmodelled_given(node, "this option of a route is not known", place));
+    }
+}
+
+fn number(keyword: Option<Node>) -> Result<Option<u32>, Problem> {
+    keyword.map(|keyword| keyword.bare_number().map_or_else(|| keyword.value(), Ok)?.as_number()).transpose()
+}
+
+fn via(hop: Node, interface: Option<Node>) -> Result<StaticNextHop, Problem> {
+    let is_address = hop.word().starts_with(|c: char| c.is_ascii_digit());
+    let address = if is_address { Some(hop.as_address()?) } else { hop.word().parse::<IpAddr>().ok() };
+    let interface = interface.or(address.is_none().then_some(hop));
+    Ok(StaticNextHop::Via { address, interface: interface.map(|name| unit_name(name.word()).into_owned()) })
+}
+
+/// A unicast table goes by the name of its VRF.
+fn table_name(table: &str) -> String {
+    unicast_table(table).map_or(table, |(instance, _)| instance).to_owned()
+}
