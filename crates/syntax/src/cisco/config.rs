@@ -1,15 +1,17 @@
 //! The config as the router would hold it after taking each command in turn. Names are not yet resolved.
 
-use routeproof_model::{Problem, Router, Span};
+use routeproof_model::{Area, Family, Problem, Router, Span};
 
 use super::bgp::Process;
-use super::dialect::Global;
+use super::blocks::{Block, Entry, Head};
+use super::dialects::{Global, Release};
 use super::interfaces::Interfaces;
 use super::lists::Lists;
 use super::outside::Outside;
 use super::route_map::RouteMaps;
+use super::rpl::Definitions;
 use super::static_routes::StaticRoutes;
-use super::tree::Block;
+use super::values::decimal;
 use super::vrfs::Vrfs;
 use super::words::REDACTED;
 use crate::Vendor;
@@ -23,14 +25,16 @@ pub(super) struct Config<'a> {
     pub static_routes: StaticRoutes<'a>,
     pub lists: Lists<'a>,
     pub route_maps: RouteMaps<'a>,
-    pub bgp: Option<Process<'a>>,
+    pub rpl: Definitions<'a>,
+    pub bgp: Process<'a>,
+    pub release: Release,
     pub outside: Outside<'a>,
 }
 
 impl<'a> Config<'a> {
-    pub fn apply(&mut self, block: &Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        let Block { head, node } = block;
-        let Some(head) = *head else { return self.outside.read(block, notes) };
+    pub fn apply(&mut self, block: Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
+        let Block { head, node } = &block;
+        let Some(head) = *head else { return self.outside.read(&block, notes) };
         match head.global {
             Global::Hostname => {
                 let name = head.arguments.peek().filter(|_| !head.negated).map(|name| name.trim_matches('"'));
@@ -43,18 +47,63 @@ impl<'a> Config<'a> {
             Global::Interface | Global::DefaultInterface => {
                 self.interfaces.read(head, node, &mut self.outside, notes)?
             }
-            Global::Vrf => self.vrfs.read(head, node, notes)?,
-            Global::StaticRoute(family) => self.static_routes.read(family, head, notes)?,
+            Global::Version | Global::Profile => self.read_release(head, notes)?,
+            Global::DottedAs => self.lists.paths_are_dotted = !head.negated,
+            Global::PathRegexMode => {
+                self.lists.paths_are_text = !head.negated && { head.arguments }.one_of(&["asn", "string"])? == "string"
+            }
+            Global::CommunityAlias => {
+                self.lists.has_aliases = true;
+                self.outside.read(&block, notes)?;
+            }
+            Global::Vrf => self.vrfs.read(head, node, &mut self.static_routes, notes)?,
+            Global::StaticRoute(family) => {
+                let entry = Entry { negated: head.negated, words: head.arguments, children: &[] };
+                self.static_routes.read(None, family, entry, head.dialect, notes)?
+            }
+            Global::StaticRoutes => self.static_routes.read_block(head, node, notes)?,
+            Global::Rpl(kind) => self.rpl.read(kind, head, block.node)?,
+            Global::Routing => {
+                self.vrfs.read_leaks(node);
+                self.outside.read(&block, notes)?;
+            }
             Global::List(kind) => self.lists.read(kind, head, node, notes)?,
             Global::NumberedAcl => self.lists.read_numbered_acl(head, notes)?,
             Global::ResequenceAcl => self.lists.resequence(head)?,
             Global::RouteMap => self.route_maps.read(head, node)?,
             Global::PolicyList => self.route_maps.read_policy_list(head, node)?,
-            Global::Bgp => Process::read(&mut self.bgp, head, node, notes)?,
-            Global::Igp(_) | Global::Definition | Global::Other | Global::Shared => self.outside.read(block, notes)?,
+            Global::Bgp => {
+                self.bgp.read(head, node, notes)?;
+                self.bgp
+                    .vrf_statements
+                    .drain(..)
+                    .for_each(|it| self.vrfs.apply(it.vrf, it.family, it.negated, it.words));
+            }
+            Global::Group | Global::ApplyGroup | Global::Suspect => self.outside.read(&block, notes)?,
+            Global::Igp(_) | Global::Definition | Global::Other | Global::Shared => self.outside.read(&block, notes)?,
             Global::Exec => {}
         }
         Ok(())
+    }
+
+    fn read_release(&mut self, head: Head<'a>, notes: &mut Notes) -> Result<(), Problem> {
+        let mut words = head.arguments;
+        if head.global == Global::Profile {
+            self.release.datacenter = Some(words.one_of(&["traditional", "datacenter"])? == "datacenter");
+            notes.sections.add(Area::Bgp, head.phrase, words.span(), head.arguments);
+            return Ok(());
+        }
+        let mut numbers = words.rest().split(|c: char| !c.is_ascii_digit()).map(decimal);
+        self.release.version = numbers.next().flatten().map(|major| (major, numbers.next().flatten().unwrap_or(0)));
+        notes.sections.add(Area::Other, head.phrase, words.span(), words);
+        Ok(())
+    }
+
+    /// Whether a VRF has IPv6 routes of its own.
+    pub fn has_ipv6(&self, vrf: &'a str) -> bool {
+        let first = (vrf, Family::Ipv6.net(0, 0));
+        self.static_routes.routes.range(first..).next().is_some_and(|(key, _)| key.0 == vrf)
+            || self.interfaces.has_ipv6(vrf)
     }
 }
 

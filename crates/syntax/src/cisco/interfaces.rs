@@ -1,21 +1,27 @@
 //! Interfaces and their addresses.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use routeproof_model::{
     Area, Family, Fingerprint, Interface, InterfaceAddress, IpNet, Problem, Protocol, Setting, Span, Vrf,
 };
 
+use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
-use super::dialect::Global;
+use super::dialects::{Dialect, Global};
 use super::outside::Outside;
 use super::phrases::Phrases;
-use super::tree::{Head, Node};
 use super::words::{Fault, REDACTED, Unread, Words};
 
 #[derive(Default)]
-pub(super) struct Interfaces<'a>(BTreeMap<String, Port<'a>>);
+pub(super) struct Interfaces<'a> {
+    ports: BTreeMap<String, Port<'a>>,
+    /// The interfaces that have ever had a site map.
+    with_site_map: BTreeSet<String>,
+    /// The VRFs that have ever had an IPv6 address.
+    ipv6_vrfs: BTreeSet<&'a str>,
+}
 
 #[derive(Default)]
 pub(super) struct Port<'a> {
@@ -27,7 +33,7 @@ pub(super) struct Port<'a> {
     others: BTreeMap<IpNet, Span>,
     /// Routes that come with an address which the config does not show.
     pub open_protocols: Vec<Setting<Protocol>>,
-    pub site_map: Option<Unread<'a>>,
+    site_map: Option<Unread<'a>>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +42,8 @@ enum Command {
     Shutdown,
     Vrf,
     Address(Family),
+    /// A shared address, which brings a subnet if it has a length.
+    Gateway,
     SiteMap,
     Outside(Area),
 }
@@ -43,12 +51,21 @@ enum Command {
 static COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::Description, "description"),
     (Command::Shutdown, "shutdown"),
-    (Command::Vrf, "vrf forwarding, ip vrf forwarding"),
-    (Command::Address(Family::Ipv4), "ip address"),
-    (Command::Address(Family::Ipv6), "ipv6 address"),
+    (Command::Vrf, "vrf, vrf forwarding, vrf member, ip vrf forwarding"),
+    (Command::Address(Family::Ipv4), "ip address, ipv4 address, ip address virtual"),
+    (Command::Gateway, "ip virtual-router address, ipv6 virtual-router address"),
+    (
+        Command::Outside(Area::Other),
+        "ip address unnumbered, ipv6 address use-link-local-only, vrf receive, vrf selection",
+    ),
+    (Command::Address(Family::Ipv6), "ipv6 address, ipv6 address virtual"),
     (Command::SiteMap, "ip vrf sitemap"),
-    (Command::Outside(Area::Acl), "ip access-group, ipv6 traffic-filter, mac access-group"),
-    (Command::Outside(Area::Ospf), "ip ospf, ipv6 ospf, ospfv3"),
+    (
+        Command::Outside(Area::Acl),
+        "ip access-group, ip port access-group, ipv4 access-group, ipv6 access-group, ipv6 traffic-filter, \
+         mac access-group",
+    ),
+    (Command::Outside(Area::Ospf), "ip ospf, ip router ospf, ipv6 ospf, ipv6 ospf6, ipv6 router ospfv3, ospfv3"),
 ]);
 
 impl<'a> Interfaces<'a> {
@@ -59,38 +76,53 @@ impl<'a> Interfaces<'a> {
         outside: &mut Outside<'a>,
         notes: &mut Notes,
     ) -> Result<(), Problem> {
-        let name = { head.arguments }.interface()?;
-        if head.negated || head.global == Global::DefaultInterface {
-            self.0.remove(&name);
+        let mut block = Entry { negated: head.negated, words: head.arguments, children: &node.children };
+        let name = block.words.interface(head.dialect)?;
+        // What follows the name may be the type of a subinterface, or the rest of a list of names.
+        let is_flat = block.words.peek().is_some_and(|word| {
+            COMMANDS.find(block.words).is_some() || word.len() > 2 && head.dialect.rules.maps.uses_rpl
+        });
+        while !is_flat && block.words.next().is_some() {}
+        if block.removes() || head.global == Global::DefaultInterface {
+            self.ports.remove(&name);
             return Ok(());
         }
         let section = format!("interface {name}");
-        let is_template = name.starts_with("Virtual-Template");
-        let port = self.0.entry(name).or_insert_with(|| Port { span: node.line.span, ..Port::default() });
-        if is_template {
+        let port = self.ports.entry(name.clone()).or_insert_with(|| Port { span: node.line.span, ..Port::default() });
+        if name.starts_with("Virtual-Template") {
             port.open(&[Protocol::Connected, Protocol::Static], node.line.span);
         }
-        for child in &node.children {
-            let (negated, mut words) = child.line.command();
+        for entry in (Entry { children: &[], ..block }).inner().chain(node.children.iter().map(Node::entry)) {
+            let Entry { negated, mut words, .. } = entry;
             let (command, phrase) = COMMANDS.take(&mut words).unwrap_or((Command::Outside(Area::Other), ""));
-            if let Some(area) = port.apply(command, negated, words, notes)? {
-                let body: Vec<Words> = child.body().into_iter().map(Words::of).collect();
-                notes.sections.add(area, &section, child.line.span, (negated, phrase, words, body));
-                outside.scan(child.line);
+            if let Some(area) = port.apply(command, negated, words, head.dialect, notes)? {
+                notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
+                outside.scan(words.line);
                 if area == Area::Acl {
                     outside.acl_uses.extend(words.peek());
                 }
             }
         }
+        self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
+        self.with_site_map.extend(port.site_map.map(|_| name));
         Ok(())
     }
 
+    pub fn has_ipv6(&self, vrf: &str) -> bool {
+        self.ipv6_vrfs.contains(vrf)
+    }
+
+    pub fn site_maps(&self, vrf: &str) -> impl Iterator<Item = Unread<'a>> {
+        let ports = self.with_site_map.iter().filter_map(|name| self.ports.get(name));
+        ports.filter(move |port| port.vrf() == vrf).filter_map(|port| port.site_map)
+    }
+
     pub fn ports(&self) -> impl Iterator<Item = &Port<'a>> {
-        self.0.values()
+        self.ports.values()
     }
 
     pub fn get(&self, name: &str) -> Option<&Port<'a>> {
-        self.0.get(name)
+        self.ports.get(name)
     }
 
     /// In the order of the file.
@@ -103,7 +135,7 @@ impl<'a> Interfaces<'a> {
             shutdown: port.shutdown,
             addresses: port.addresses(),
         };
-        let mut interfaces: Vec<Interface> = self.0.iter().map(build).collect();
+        let mut interfaces: Vec<Interface> = self.ports.iter().map(build).collect();
         interfaces.sort_by_key(|interface| interface.span);
         interfaces
     }
@@ -138,6 +170,7 @@ impl<'a> Port<'a> {
         command: Command,
         negated: bool,
         mut words: Words<'a>,
+        dialect: &Dialect,
         notes: &mut Notes,
     ) -> Result<Option<Area>, Problem> {
         match command {
@@ -145,12 +178,12 @@ impl<'a> Port<'a> {
             Command::Shutdown => self.shutdown = !negated,
             Command::Vrf => {
                 self.vrf = if negated { None } else { Some(words.name("the name of a VRF")?) };
-                if self.primary.is_some() {
+                if self.primary.is_some() && !dialect.rules.maps.uses_rpl && !dialect.rules.table.is_shared_with_host {
                     let message = "a router drops the interface's earlier addresses here; they are read as kept";
                     notes.warn(words.span(), message);
                 }
             }
-            Command::Address(family) => match self.read_address(family, negated, words) {
+            Command::Address(family) => match self.read_address(family, negated, words, dialect) {
                 Ok(modelled) => return Ok((!modelled).then_some(Area::Other)),
                 Err(fault) => {
                     if fault.reason()? == REDACTED {
@@ -160,6 +193,12 @@ impl<'a> Port<'a> {
                     return Ok(Some(Area::Other));
                 }
             },
+            Command::Gateway => {
+                if !negated && words.rest().contains('/') {
+                    self.open(&[Protocol::Connected], words.span());
+                }
+                return Ok(Some(Area::Other));
+            }
             Command::SiteMap => {
                 let reason = "it adds a site of origin to routes";
                 self.site_map = (!negated).then_some(Unread { head: "ip vrf sitemap", arguments: words, reason });
@@ -170,7 +209,13 @@ impl<'a> Port<'a> {
     }
 
     /// Returns whether the model holds all that the statement says.
-    fn read_address(&mut self, family: Family, negated: bool, mut words: Words) -> Result<bool, Fault> {
+    fn read_address(
+        &mut self,
+        family: Family,
+        negated: bool,
+        mut words: Words,
+        dialect: &Dialect,
+    ) -> Result<bool, Fault> {
         let span = words.span();
         if negated && words.is_empty() {
             self.primary.take_if(|_| family == Family::Ipv4);
@@ -190,15 +235,20 @@ impl<'a> Port<'a> {
         }
         let net = words.subnet(family)?;
         let option = words.keyword(&["secondary", "eui-64", "anycast"]);
-        words.finish(())?;
+        // A connected route of the model has no tag, so one with a tag stands among those that are not listed.
+        let is_plain = words.is_empty();
+        if !is_plain && !negated {
+            self.open(&[Protocol::Connected, Protocol::Local], span);
+        }
+        let replaces = self.primary.is_none() || !dialect.rules.table.is_shared_with_host;
         if negated {
             self.primary.take_if(|primary| primary.net == net);
             self.others.remove(&net);
-        } else if family == Family::Ipv4 && option.is_none() {
+        } else if family == Family::Ipv4 && option.is_none() && replaces {
             self.primary = Some(InterfaceAddress { net, span });
         } else {
             self.others.insert(net, span);
         }
-        Ok(matches!(option, None | Some("secondary")))
+        Ok(is_plain && matches!(option, None | Some("secondary")))
     }
 }

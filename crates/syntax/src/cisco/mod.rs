@@ -4,17 +4,20 @@
 //! re-entered sections work; `resolver` and the modules of each section then turn the result into the model.
 
 mod bgp;
+mod blocks;
 mod config;
-mod dialect;
+mod dialects;
 mod interfaces;
-mod ios;
 mod lines;
 mod lists;
 mod outside;
 mod phrases;
 mod resolver;
 mod route_map;
+mod rpl;
 mod static_routes;
+mod strays;
+mod tables;
 mod tree;
 mod values;
 mod vrfs;
@@ -24,19 +27,19 @@ use routeproof_model::{FileId, Problem, Router};
 
 use crate::{Reading, Vendor};
 use config::{Config, Notes};
-use dialect::Dialect;
+use dialects::Dialect;
 use resolver::Resolver;
 use tree::Tree;
 
 pub(crate) use lines::Prompt;
 
 pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, Problem> {
-    let unfinished = || Problem::general(format!("{} configs cannot be read yet", vendor.name()));
-    let dialect = Dialect::of(vendor).ok_or_else(unfinished)?;
+    let foreign = || Problem::general(format!("{} is not a Cisco-style dialect", vendor.name()));
+    let dialect = Dialect::of(vendor).ok_or_else(foreign)?;
     let (mut config, mut notes) = (Config::default(), Notes::new(vendor));
     let mut tree = Tree::new(text, file, dialect);
     while let Some(block) = tree.next_block()? {
-        config.apply(&block, &mut notes)?;
+        config.apply(block, &mut notes)?;
     }
     notes.warnings.append(&mut tree.warnings);
 
@@ -45,8 +48,8 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
         hostname: config.hostname.map(str::to_owned),
         file,
         vendor: vendor.name(),
-        lists: resolver.named_lists()?,
-        vrfs: vrfs::build(&mut resolver)?,
+        lists: [resolver.named_lists()?, resolver.named_sets()?].concat(),
+        vrfs: tables::build(&mut resolver)?,
         policies: resolver.named_policies()?,
         interfaces: config.interfaces.build(),
         ..Router::default()

@@ -1,14 +1,14 @@
 //! The statements outside the model: their digests, and the little in them that bears on routes.
 
-use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf, nearest};
+use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf};
 use rustc_hash::FxHashSet;
 
+use super::blocks::{Block, Head};
 use super::config::Notes;
-use super::dialect::Global;
+use super::dialects::Global;
 use super::lines::Line;
-use super::phrases::Phrases;
-use super::tree::{Block, Head};
-use super::words::{Words, abbreviates};
+use super::strays::refuse_strays;
+use super::words::{Unread, Words};
 
 #[derive(Default)]
 pub(super) struct Outside<'a> {
@@ -22,6 +22,11 @@ pub(super) struct Outside<'a> {
     pub defined: FxHashSet<&'a str>,
     /// Of all those definitions together, since they refer to each other.
     pub definitions: Fingerprint,
+    /// Lines that may do anything to BGP.
+    suspects: Vec<Unread<'a>>,
+    /// Lines that apply configuration groups, and whether any group is about routes.
+    group_uses: Vec<Unread<'a>>,
+    has_routing_group: bool,
 }
 
 impl<'a> Outside<'a> {
@@ -46,12 +51,43 @@ impl<'a> Outside<'a> {
             }
             _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
         }
-        if matches!(global, None | Some(Global::Definition)) || block.head.is_some_and(is_unknown_list) {
+        if let Some(head) = block.head {
+            self.read_suspect(head, &contents);
+        }
+        let defines = matches!(
+            global,
+            None | Some(Global::Definition | Global::Routing | Global::Group | Global::CommunityAlias)
+        );
+        if defines || block.head.is_some_and(is_unknown_list) {
             self.defined.extend(block.head.map_or(Words::of(line), |head| head.arguments).take(4));
             self.definitions = Fingerprint::of(&(self.definitions, heading, &contents));
         }
         body.into_iter().chain([line]).for_each(|line| self.scan(line));
         Ok(())
+    }
+
+    fn read_suspect(&mut self, head: Head<'a>, contents: &[Words]) {
+        let unread =
+            Unread { head: head.phrase, arguments: head.arguments, reason: "its effect on routes is not modelled" };
+        let lines = match head.global {
+            Global::Suspect => &mut self.suspects,
+            Global::ApplyGroup => &mut self.group_uses,
+            Global::Group => {
+                let is_about_routes = |word: &str| ["bgp", "static", "address", "route-target"].contains(&word);
+                self.has_routing_group |= contents.iter().any(|words| { *words }.any(is_about_routes));
+                return;
+            }
+            _ => return,
+        };
+        lines.retain(|old| old.head != head.phrase);
+        lines.extend((!head.negated).then_some(unread));
+    }
+
+    /// The lines that may do anything to BGP.
+    pub fn suspects(&self) -> Vec<Unread<'a>> {
+        let may_matter =
+            |line: &&Unread| self.has_routing_group || { line.arguments }.any(|name| !self.defined.contains(name));
+        self.suspects.iter().chain(self.group_uses.iter().filter(may_matter)).copied().collect()
     }
 
     fn read_igp(&mut self, protocol: Protocol, head: Head<'a>, body: &[Line<'a>]) {
@@ -121,61 +157,5 @@ fn section_of(block: &Block) -> (Area, String) {
     match (head.phrase, head.arguments.peek()) {
         ("ip" | "ipv6" | "router", Some(topic)) => (area, format!("{} {}", head.phrase, topic.to_ascii_lowercase())),
         (phrase, _) => (area, phrase.to_owned()),
-    }
-}
-
-/// Commands that only a route-map has.
-static POLICY_ONLY: Phrases<()> = Phrases::new(&[(
-    (),
-    "match as-path, match community, match ip address prefix-list, set as-path, set community, set local-preference",
-)]);
-
-/// A policy or BGP statement that has lost its block, or a misspelt head, must not pass for something irrelevant.
-fn refuse_strays(block: &Block, body: &[Line]) -> Result<(), Problem> {
-    let (_, words) = block.node.line.command();
-    refuse_misspelt_head(block, words)?;
-    let first = words.peek().unwrap_or_default();
-    let is_inner = ["match", "set", "continue", "permit", "deny", "neighbor", "address-family"].contains(&first);
-    let belongs_elsewhere = |line: &&Line| {
-        let mut words = line.command().1;
-        let is_neighbor = words.eat_exactly("neighbor") && words.next().is_some();
-        let is_bgp = is_neighbor && words.peek().is_some_and(|option| ["remote-as", "filter-list"].contains(&option));
-        let is_routing = block.head.is_some_and(|head| matches!(head.global, Global::Igp(_)));
-        is_bgp && !is_routing || POLICY_ONLY.find(line.command().1).is_some()
-    };
-    match is_inner.then_some(&block.node.line).or_else(|| body.iter().find(belongs_elsewhere)) {
-        Some(line) => {
-            let message = "this statement is outside the route-map, list or `router bgp` that it belongs to";
-            Err(Problem::new(line.span, message).with_help("a global command before it ends the block"))
-        }
-        None => Ok(()),
-    }
-}
-
-fn refuse_misspelt_head(block: &Block, mut words: Words) -> Result<(), Problem> {
-    let has_action =
-        { words }.any(|word| word.len() >= 4 && (abbreviates(word, "permit") || abbreviates(word, "deny")));
-    let candidates: &[&str] = match block.head.map(|head| head.phrase) {
-        None if has_action => &["route-map", "access-list"],
-        None if { words }.nth(1) == Some("bgp") => &["router"],
-        Some("ip" | "ipv6") if has_action => {
-            &["prefix-list", "community-list", "extcommunity-list", "large-community-list", "as-path"]
-        }
-        Some("router") => &["bgp"],
-        _ => return Ok(()),
-    };
-    if block.head.is_some() {
-        words.next();
-    }
-    let word = words.peek().unwrap_or_default();
-    match nearest(word, candidates.iter().copied()).filter(|_| !["egp", "igrp"].contains(&word)) {
-        Some(meant) if meant == word => {
-            Err(Problem::new(words.span(), format!("this is not a valid `{meant}` command")))
-        }
-        Some(meant) => {
-            let problem = Problem::new(words.next_span(), format!("`{word}` is not a command"));
-            Err(problem.with_help(format!("did you mean `{meant}`?")))
-        }
-        None => Ok(()),
     }
 }

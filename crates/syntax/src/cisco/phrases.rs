@@ -8,6 +8,7 @@ use super::words::{Words, abbreviates};
 ///
 /// A table must also hold the real keywords that are the start of one of its own, or they pass for abbreviations.
 pub(super) struct Phrases<T: 'static> {
+    base: Option<&'static Phrases<T>>,
     rows: &'static [(T, &'static str)],
     root: OnceLock<Branch<T>>,
 }
@@ -20,7 +21,12 @@ struct Branch<T> {
 
 impl<T: Copy> Phrases<T> {
     pub const fn new(rows: &'static [(T, &'static str)]) -> Phrases<T> {
-        Phrases { rows, root: OnceLock::new() }
+        Phrases { base: None, rows, root: OnceLock::new() }
+    }
+
+    /// All of `base`, except where `rows` give a phrase another meaning.
+    pub const fn extending(base: &'static Phrases<T>, rows: &'static [(T, &'static str)]) -> Phrases<T> {
+        Phrases { base: Some(base), rows, root: OnceLock::new() }
     }
 
     /// Takes the longest phrase that `words` start with, and gives its meaning and its full spelling.
@@ -29,10 +35,14 @@ impl<T: Copy> Phrases<T> {
         let mut is_first = true;
         while let Some(word) = ahead.next() {
             // In `ip vrf F`, the last word is a name and not `forwarding`.
-            let may_be_short = is_first || !ahead.is_empty() || !word.contains(char::is_uppercase);
+            let may_be_short =
+                || is_first || !ahead.is_empty() || found.is_none() && !word.contains(char::is_uppercase);
             let Some(next) = branch.follow(word, may_be_short) else { break };
             if next.meaning.is_some() {
                 (found, *words) = (next.meaning, ahead);
+            }
+            if next.next.is_empty() {
+                break;
             }
             (branch, is_first) = (next, false);
         }
@@ -44,7 +54,7 @@ impl<T: Copy> Phrases<T> {
     }
 
     fn build(&self) -> Branch<T> {
-        let mut root = Branch { meaning: None, next: Vec::new() };
+        let mut root = self.base.map_or(Branch { meaning: None, next: Vec::new() }, Phrases::build);
         for &(meaning, phrases) in self.rows {
             for phrase in phrases.split(',').map(str::trim) {
                 phrase.split(' ').fold(&mut root, Branch::grow).meaning = Some((meaning, phrase));
@@ -63,11 +73,12 @@ impl<T> Branch<T> {
         &mut self.next[at].1
     }
 
-    fn follow(&self, word: &str, may_be_short: bool) -> Option<&Branch<T>> {
-        let lower = || word.bytes().map(|byte| byte.to_ascii_lowercase());
-        let first = self.next.partition_point(|(keyword, _)| keyword.bytes().lt(lower()));
-        let mut fitting = self.next[first..].iter().take_while(|(keyword, _)| abbreviates(word, keyword));
+    fn follow(&self, word: &str, may_be_short: impl FnOnce() -> bool) -> Option<&Branch<T>> {
+        let initial = word.as_bytes().first()?.to_ascii_lowercase();
+        let first = self.next.partition_point(|(keyword, _)| keyword.as_bytes()[0] < initial);
+        let alike = self.next[first..].iter().take_while(|(keyword, _)| keyword.as_bytes()[0] == initial);
+        let mut fitting = alike.filter(|(keyword, _)| abbreviates(word, keyword));
         let (keyword, branch) = fitting.next()?;
-        (keyword.len() == word.len() || may_be_short && fitting.next().is_none()).then_some(branch)
+        (keyword.len() == word.len() || may_be_short() && fitting.next().is_none()).then_some(branch)
     }
 }

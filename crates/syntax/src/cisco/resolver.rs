@@ -3,13 +3,16 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
-use routeproof_model::{Cond, Fingerprint, Policy, Problem, Span, Unmodelled};
+use routeproof_model::{
+    Action, Attribute, Cond, Family, Fingerprint, Node, Policy, Problem, Scalar, Span, Stmt, Unmodelled,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::config::{Config, Notes};
-use super::dialect::Dialect;
-use super::lists::{ListKind, Reading};
+use super::dialects::{Dialect, Rules};
+use super::lists::{ListKind, Printing, Reading};
 use super::route_map::Purpose;
+use super::rpl::Compiled;
 use super::words::{Unread, Words};
 
 /// Comparing each undefined name with each defined one would take quadratic time on a broken file.
@@ -18,12 +21,22 @@ const MAX_SUGGESTIONS: usize = 50;
 pub(super) struct Resolver<'c, 'a> {
     pub config: &'c Config<'a>,
     pub dialect: &'static Dialect,
+    /// Those of the dialect, in the release that the config names.
+    pub rules: Rules,
+    pub printing: Printing,
     pub notes: Notes,
     pub lists: FxHashMap<(ListKind, &'a str, Reading), Cond>,
     pub policies: FxHashMap<(&'a str, Purpose), Arc<Policy>>,
     pub selectors: FxHashMap<&'a str, Cond>,
     /// The route-maps that BGP refers to.
     pub attached: FxHashSet<&'a str>,
+    pub attached_in: FxHashSet<(&'a str, Family)>,
+    pub call_heights: FxHashMap<&'a str, u32>,
+    pub rpl: Compiled,
+    /// The lines that activate labeled routes in the VRF that is being built.
+    pub labeled_sources: Vec<Arc<Unmodelled>>,
+    touched: FxHashMap<Fingerprint, Vec<Attribute>>,
+    all_lists_digest: Option<Fingerprint>,
     list_digests: FxHashMap<&'a str, Option<Fingerprint>>,
     map_digests: FxHashMap<&'a str, Option<Fingerprint>>,
     all_maps_digest: Option<Fingerprint>,
@@ -32,9 +45,25 @@ pub(super) struct Resolver<'c, 'a> {
 
 impl<'c, 'a> Resolver<'c, 'a> {
     pub fn new(config: &'c Config<'a>, dialect: &'static Dialect, notes: Notes) -> Self {
+        let mut rules = dialect.rules;
+        (dialect.in_release)(&mut rules, config.release);
+        let printing = Printing {
+            dotted: config.lists.paths_are_dotted || config.bgp.prints_dotted(),
+            confederation: config.bgp.has_confederation(),
+            whole_numbers: rules.lists.has_path_modes && !config.lists.paths_are_text,
+            aliases: config.lists.has_aliases,
+        };
         Resolver {
             config,
             dialect,
+            rules,
+            printing,
+            attached_in: FxHashSet::default(),
+            call_heights: FxHashMap::default(),
+            rpl: Compiled::default(),
+            labeled_sources: Vec::new(),
+            touched: FxHashMap::default(),
+            all_lists_digest: None,
             notes,
             lists: FxHashMap::default(),
             policies: FxHashMap::default(),
@@ -59,6 +88,33 @@ impl<'c, 'a> Resolver<'c, 'a> {
         self.notes.unknowns.note(line.span, line.text, reason, meaning)
     }
 
+    /// A policy that may do anything, in place of one that `statement` names.
+    pub fn unknown_policy(&mut self, name: &str, statement: Unread<'a>) -> Arc<Policy> {
+        let mut body = Stmt::anything(&self.unmodelled(statement));
+        body.push(Stmt::decide(false, statement.span()));
+        Policy::new(name, statement.span(), body)
+    }
+
+    /// The attributes that a policy may change.
+    pub fn touched_by(&mut self, policy: &Policy) -> &[Attribute] {
+        self.touched.entry(policy.fingerprint()).or_insert_with(|| {
+            let mut touched = std::collections::BTreeSet::new();
+            Node::walk(policy.body().iter().map(Node::Stmt), |node| {
+                let Node::Stmt(Stmt::Do(action, _)) = node else { return };
+                touched.extend(match action {
+                    Action::Set(Scalar::Register(_), _) => Vec::new(),
+                    Action::Set(scalar, _) | Action::Add { to: scalar, .. } => vec![Attribute::Scalar(*scalar)],
+                    Action::EditPath(_) | Action::PrependOutermost(_) | Action::EditPathBeneath(_) => {
+                        vec![Attribute::Path]
+                    }
+                    Action::Unknown { touches, .. } => touches.clone(),
+                    _ => routeproof_model::CommunityKind::ALL.map(Attribute::Communities).into(),
+                });
+            });
+            touched.into_iter().collect()
+        })
+    }
+
     pub fn warn_undefined(
         &mut self,
         span: Span,
@@ -75,13 +131,24 @@ impl<'c, 'a> Resolver<'c, 'a> {
 
     /// A digest of everything that any of the words could name.
     pub fn definitions(&mut self, mut words: Words<'a>) -> Fingerprint {
-        let mut digests = Vec::new();
+        let (mut digests, mut functions, text) = (Vec::new(), None, words.rest());
         while let Some(word) = words.peek() {
-            let port = { words }.interface().ok().and_then(|name| self.config.interfaces.get(&name));
+            let port = { words }.interface(self.dialect).ok().and_then(|name| self.config.interfaces.get(&name));
             digests.push((self.list_digest(word), self.map_digest(word), port.map(|port| port.digest())));
+            // A function's code is not read, and may name any list.
+            functions = functions.or_else(|| word.ends_with("()").then(|| self.all_lists_digest()));
             words.next();
         }
-        Fingerprint::of(&digests)
+        Fingerprint::of(&(digests, functions, self.config.rpl.digest_of_names(text)))
+    }
+
+    fn all_lists_digest(&mut self) -> Fingerprint {
+        let Config { lists, outside, .. } = self.config;
+        *self.all_lists_digest.get_or_insert_with(|| {
+            let of_kind =
+                |kind| lists.names(kind).into_iter().map(|name| (name, lists.get(kind, name))).collect::<Vec<_>>();
+            Fingerprint::of(&(outside.definitions, ListKind::ALL.map(of_kind)))
+        })
     }
 
     fn list_digest(&mut self, name: &'a str) -> Option<Fingerprint> {

@@ -1,11 +1,12 @@
-//! `ip route` and `ipv6 route`.
+//! `ip route`, `ipv6 route` and `router static`.
 
 use std::collections::BTreeMap;
 
 use routeproof_model::{Area, Family, IpNet, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Vrf};
 
+use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
-use super::tree::Head;
+use super::dialects::Dialect;
 use super::values::{address, decimal};
 use super::words::{Fault, UNKNOWN_OPTION, Unread, Words, is_redacted};
 
@@ -19,11 +20,58 @@ pub(super) struct StaticRoutes<'a> {
 }
 
 impl<'a> StaticRoutes<'a> {
-    pub fn read(&mut self, family: Family, head: Head<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        let mut words = head.arguments;
-        let vrf = if words.eat("vrf") { words.name("the name of a VRF")? } else { Vrf::DEFAULT };
-        if let Err(fault) = self.apply(vrf, family, head.negated, words, notes) {
-            self.unread.push((vrf, Unread { head: head.phrase, arguments: head.arguments, reason: fault.reason()? }));
+    /// `router static`, with its VRFs and address families.
+    pub fn read_block(&mut self, head: Head<'a>, node: &Node<'a>, notes: &mut Notes) -> Result<(), Problem> {
+        let block = Entry { negated: head.negated, words: head.arguments, children: &node.children };
+        let mut pending = vec![(block, None, None)];
+        while let Some((block, vrf, family)) = pending.pop() {
+            if block.removes() {
+                let is_kept = |other: &str, net: IpNet| match (vrf, family) {
+                    (_, Some(family)) => other != vrf.unwrap_or(Vrf::DEFAULT) || Family::of(net.addr()) != family,
+                    (vrf, None) => vrf.is_some_and(|vrf| vrf != other),
+                };
+                self.routes.retain(|&(other, net), _| is_kept(other, net));
+            }
+            let first = pending.len();
+            for mut entry in block.inner() {
+                let (whole, words) = (entry.words, &mut entry.words);
+                if let Some(family) = family {
+                    self.read(vrf, family, entry, head.dialect, notes)?;
+                } else if vrf.is_none() && words.eat_exactly("vrf") {
+                    let vrf = words.name("the name of a VRF")?;
+                    pending.push((entry, Some(vrf), None));
+                } else if words.eat_among_names("address-family") && words.nth(1) == Some("unicast") {
+                    let family = if whole.rest().contains("ipv4 ") { Family::Ipv4 } else { Family::Ipv6 };
+                    pending.push((entry, vrf, Some(family)));
+                } else if whole.peek() == Some("maximum") || whole.rest().contains("multicast") {
+                    notes.sections.add(Area::Other, "router static", whole.span(), (vrf, whole, entry.body()));
+                } else {
+                    let unread = Unread { head: head.phrase, arguments: whole, reason: UNKNOWN_OPTION };
+                    self.unread.push((vrf.unwrap_or(Vrf::DEFAULT), unread));
+                }
+            }
+            pending[first..].reverse();
+        }
+        Ok(())
+    }
+
+    /// One route, from its prefix on. `within` is the VRF whose block it stands in.
+    pub fn read(
+        &mut self,
+        within: Option<&'a str>,
+        family: Family,
+        entry: Entry<'_, 'a>,
+        dialect: &Dialect,
+        notes: &mut Notes,
+    ) -> Result<(), Problem> {
+        let mut words = entry.words;
+        let mut vrf = if words.eat("vrf") { words.name("the name of a VRF")? } else { within.unwrap_or(Vrf::DEFAULT) };
+        // Elsewhere a VRF after the prefix is that of the next hop.
+        if dialect.rules.table.is_shared_with_host {
+            vrf = words.skip_while(|&word| word != "vrf").nth(1).unwrap_or(vrf);
+        }
+        if let Err(fault) = self.apply(vrf, family, entry.negated, words, dialect, notes) {
+            self.unread.push((vrf, Unread { head: "ip route", arguments: entry.words, reason: fault.reason()? }));
         }
         Ok(())
     }
@@ -34,6 +82,7 @@ impl<'a> StaticRoutes<'a> {
         family: Family,
         negated: bool,
         mut words: Words,
+        dialect: &Dialect,
         notes: &mut Notes,
     ) -> Result<(), Fault> {
         if words.eat_exactly("topology") {
@@ -41,7 +90,7 @@ impl<'a> StaticRoutes<'a> {
         }
         let place = words.next_span();
         let prefix = words.subnet(family)?;
-        if family == Family::Ipv4 && prefix != prefix.trunc() {
+        if dialect.rules.table.refuses_host_bits && family == Family::Ipv4 && prefix != prefix.trunc() {
             let problem = Problem::new(place, format!("{prefix} has bits set outside its mask"));
             return Err(problem.with_help(format!("did you mean {}?", prefix.trunc())).into());
         }
@@ -53,7 +102,7 @@ impl<'a> StaticRoutes<'a> {
         let mut route = StaticRoute {
             prefix,
             protocol: Protocol::Static,
-            next_hop: next_hop(&mut words)?,
+            next_hop: next_hop(&mut words, dialect)?,
             distance: 1,
             metric: 0,
             tag: 0,
@@ -77,17 +126,26 @@ impl<'a> StaticRoutes<'a> {
     }
 }
 
-fn next_hop(words: &mut Words) -> Result<StaticNextHop, Fault> {
+fn next_hop(words: &mut Words, dialect: &Dialect) -> Result<StaticNextHop, Fault> {
     let is_name = |word: &str| word.starts_with(char::is_alphabetic) && !word.contains(':') && !is_redacted(word);
-    if words.eat_exactly("dhcp") {
-        return Ok(StaticNextHop::Via { address: None, interface: None });
+    match words.optional(|word| ["dhcp", "blackhole", "reject"].into_iter().find(|it| it.eq_ignore_ascii_case(word))) {
+        Some("dhcp") => return Ok(StaticNextHop::Via { address: None, interface: None }),
+        Some("blackhole") => return Ok(StaticNextHop::Discard),
+        Some(_) => return Ok(StaticNextHop::Reject),
+        None if words.peek().is_some_and(|word| NOT_INTERFACES.contains(&word)) => {
+            return Err(Fault::Unknown(UNKNOWN_OPTION));
+        }
+        None => {}
     }
     if !words.peek().is_some_and(is_name) {
         let address = words.value("a next hop or an interface", address)?;
-        return Ok(StaticNextHop::Via { address: Some(address), interface: None });
+        let names_link = dialect.rules.table.is_shared_with_host
+            && words.peek().is_some_and(|word| is_name(word) && !OPTIONS.contains(&word));
+        let interface = names_link.then(|| words.interface(dialect)).transpose()?;
+        return Ok(StaticNextHop::Via { address: Some(address), interface });
     }
-    let interface = words.interface()?;
-    if interface.starts_with("Null") {
+    let interface = words.interface(dialect)?;
+    if interface.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("Null")) {
         return Ok(StaticNextHop::Discard);
     }
     let has_address = words.peek().is_some_and(|word| word.contains(['.', ':']));
@@ -95,13 +153,38 @@ fn next_hop(words: &mut Words) -> Result<StaticNextHop, Fault> {
     Ok(StaticNextHop::Via { address, interface: Some(interface) })
 }
 
+/// Other ways to give a next hop.
+const NOT_INTERFACES: [&str; 7] =
+    ["vrf", "egress-vrf", "nexthop-group", "vtep", "sr-policy", "from", "remote-next-hop"];
+
+const OPTIONS: [&str; 20] = [
+    "tag",
+    "name",
+    "description",
+    "metric",
+    "track",
+    "nexthop-vrf",
+    "vrf",
+    "label",
+    "color",
+    "permanent",
+    "global",
+    "dhcp",
+    "multicast",
+    "unicast",
+    "onlink",
+    "bfd",
+    "table",
+    "segments",
+    "weight",
+    "pm",
+];
+
 /// Returns the options that decide only when or how the route forwards.
 fn read_options<'a>(
     route: &mut StaticRoute,
     mut words: Words<'a>,
 ) -> Result<Vec<(&'static str, Option<&'a str>)>, Fault> {
-    const OPTIONS: [&str; 9] =
-        ["tag", "name", "track", "nexthop-vrf", "permanent", "global", "dhcp", "multicast", "unicast"];
     let mut unmodelled = Vec::new();
     while let Some(word) = words.peek() {
         if decimal(word).is_some() {
@@ -112,8 +195,16 @@ fn read_options<'a>(
         match words.keyword(&OPTIONS).ok_or(Fault::Unknown(UNKNOWN_OPTION))? {
             "tag" => route.tag = words.tag()?,
             "name" => skip_name(&mut words),
+            "description" => {
+                while words.peek().is_some_and(|word| !OPTIONS.contains(&word)) {
+                    words.next();
+                }
+            }
+            "metric" => route.metric = words.number("a metric", 0..=u32::MAX)?,
             "unicast" => {}
-            option @ ("track" | "nexthop-vrf") => unmodelled.push((option, words.next())),
+            "table" | "segments" | "weight" | "pm" => return Err(Fault::Unknown(UNKNOWN_OPTION)),
+            "bfd" => unmodelled.push(("bfd", words.optional(|word| Some(word).filter(|&word| word == "fast-detect")))),
+            option @ ("track" | "nexthop-vrf" | "vrf" | "label" | "color") => unmodelled.push((option, words.next())),
             option => unmodelled.push((option, None)),
         }
     }

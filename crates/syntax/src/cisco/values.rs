@@ -5,16 +5,22 @@ use std::ops::RangeInclusive;
 
 use routeproof_model::{Family, IpNet, Problem, parse_asn};
 
-use super::words::{Fault, Words, abbreviates};
+use super::dialects::Dialect;
+use super::words::{Fault, Words};
 
 pub(super) fn decimal(word: &str) -> Option<u32> {
-    word.bytes().all(|byte| byte.is_ascii_digit()).then(|| word.parse().ok()).flatten()
+    decimal_bytes(word.as_bytes())
+}
+
+fn decimal_bytes(digits: &[u8]) -> Option<u32> {
+    let push = |number: u32, &byte: &u8| number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?);
+    digits.iter().try_fold(0, push).filter(|_| !digits.is_empty())
 }
 
 /// Routers read leading zeros as decimal, which the standard library refuses to do.
 pub(super) fn ipv4(word: &str) -> Option<Ipv4Addr> {
-    let mut parts = word.split('.');
-    let mut octet = || u8::try_from(decimal(parts.next()?)?).ok();
+    let mut parts = word.as_bytes().split(|&byte| byte == b'.');
+    let mut octet = || u8::try_from(decimal_bytes(parts.next()?)?).ok();
     let address = Ipv4Addr::new(octet()?, octet()?, octet()?, octet()?);
     parts.next().is_none().then_some(address)
 }
@@ -24,7 +30,8 @@ pub(super) fn address(word: &str) -> Option<IpAddr> {
 }
 
 pub(super) fn prefix(word: &str) -> Option<IpNet> {
-    let (network, length) = word.split_once('/')?;
+    let slash = word.bytes().rposition(|byte| byte == b'/')?;
+    let (network, length) = (&word[..slash], &word[slash + 1..]);
     IpNet::new(address(network)?, u8::try_from(decimal(length)?).ok()?).ok()
 }
 
@@ -43,6 +50,16 @@ impl Words<'_> {
 
     pub fn asn(&mut self) -> Result<u32, Fault> {
         self.value("an AS number from 1 to 4294967295", |word| parse_asn(word).filter(|&asn| asn != 0))
+    }
+
+    /// One AS number, or a short range of them such as `65001-65009`.
+    pub fn asn_range(&mut self) -> Result<RangeInclusive<u32>, Fault> {
+        let range = |word: &str| word.split_once('-').and_then(|(low, high)| parse_asn(low).zip(parse_asn(high)));
+        match self.optional(range) {
+            Some((low, high)) if high.checked_sub(low).is_some_and(|width| width < 2048) => Ok(low..=high),
+            Some(_) => Err(Fault::Unknown("a range of so many AS numbers is not modelled")),
+            None => self.asn().map(|asn| asn..=asn),
+        }
     }
 
     pub fn tag(&mut self) -> Result<u32, Fault> {
@@ -77,19 +94,14 @@ impl Words<'_> {
     }
 
     /// An interface's name in full: `gi 0/1` is `GigabitEthernet0/1`.
-    pub fn interface(&mut self) -> Result<String, Problem> {
+    pub fn interface(&mut self, dialect: &Dialect) -> Result<String, Problem> {
         let word = self.name("an interface")?;
         let (kind, mut number) = word.split_at(word.find(|c: char| c.is_ascii_digit()).unwrap_or(word.len()));
-        if number.is_empty() {
+        // Only a host's interfaces, such as `lo`, go without a number.
+        if number.is_empty() && !dialect.rules.table.is_shared_with_host {
             let is_number = |word: &&str| word.starts_with(|c: char| c.is_ascii_digit()) && ipv4(word).is_none();
             number = self.optional(|word| Some(word).filter(is_number)).unwrap_or_default();
         }
-        let kind = INTERFACE_KINDS.split_whitespace().find(|full| abbreviates(kind, full)).unwrap_or(kind);
-        Ok(format!("{kind}{number}"))
+        Ok(format!("{}{number}", dialect.interface_kind(kind)))
     }
 }
-
-/// An abbreviation stands for the first kind that it fits.
-const INTERFACE_KINDS: &str = "Ethernet FastEthernet GigabitEthernet Tunnel TenGigabitEthernet TwoGigabitEthernet \
-    TwentyFiveGigE FiveGigabitEthernet FortyGigabitEthernet HundredGigE Loopback Null Port-channel POS Serial Vlan \
-    Dialer BDI BVI ATM Multilink Cellular Virtual-Template VirtualPortGroup";

@@ -1,28 +1,27 @@
-//! VRF definitions, and the assembly of each routing table with all that feeds it.
+//! VRF definitions, wherever a dialect writes them.
 
 use std::collections::BTreeMap;
 
-use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf};
-use rustc_hash::FxHashMap;
+use routeproof_model::{Family, Problem, Vrf};
 
+use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
 use super::phrases::Phrases;
-use super::resolver::Resolver;
-use super::tree::{Head, Node};
+use super::static_routes::StaticRoutes;
 use super::words::{UNKNOWN_STATEMENT, Unread, Words};
 
 #[derive(Default)]
 pub(super) struct Vrfs<'a>(BTreeMap<&'a str, Vec<Statement<'a>>>);
 
-struct Statement<'a> {
-    command: Command,
+pub(super) struct Statement<'a> {
+    pub command: Command,
     /// The address family that it stands under, if any.
-    family: Option<&'a str>,
-    unread: Unread<'a>,
+    pub family: Option<&'a str>,
+    pub unread: Unread<'a>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Command {
+pub(super) enum Command {
     ImportTarget,
     ExportTarget,
     BothTargets,
@@ -30,161 +29,124 @@ enum Command {
     Import,
     ExportToGlobal,
     Replicate,
+    /// Takes routes from EVPN, by a target that need not be stated.
+    Vni,
+    StaticRoute(Family),
     Description,
     Other,
 }
 
 static COMMANDS: Phrases<Command> = Phrases::new(&[
-    (Command::ImportTarget, "route-target import"),
-    (Command::ExportTarget, "route-target export"),
-    (Command::BothTargets, "route-target, route-target both"),
-    (Command::Import, "import ipv4, import ipv6"),
-    (Command::ExportToGlobal, "export ipv4, export ipv6"),
-    (Command::Replicate, "route-replicate"),
+    (Command::ImportTarget, "route-target import, import route-target"),
+    (Command::ExportTarget, "route-target export, export route-target"),
+    (Command::BothTargets, "route-target, route-target both, route-target import export"),
+    (Command::Import, "import ipv4, import ipv6, import vrf, import vpn, import from"),
+    (Command::ExportToGlobal, "export ipv4, export ipv6, export vrf default, export to default-vrf"),
+    (Command::Replicate, "route-replicate, leak routes"),
+    (Command::Vni, "vni"),
+    (Command::StaticRoute(Family::Ipv4), "ip route"),
+    (Command::StaticRoute(Family::Ipv6), "ipv6 route"),
     (Command::Description, "description"),
     (
         Command::Other,
-        "rd, import map, export map, maximum, mdt, vpn, vnet, bgp next-hop, inter-as-hybrid, protection, snmp",
+        "bgp next-hop, default-route export, evpn, export map, export route-policy, export to vrf, export vpn, \
+         export vrf, import map, import route-policy, import vrf advertise-vpn, import vrf route-map, \
+         inter-as-hybrid, ip auto-discard, ip dns, ip domain-list, ip domain-name, ip igmp, ip mroute, ip msdp, \
+         ip multicast, ip name-server, ip nht, ip pim, ip protocol, ip route static, ip router-id, ipv6 mld, \
+         ipv6 nht, ipv6 pim, ipv6 protocol, ipv6 route static, ipv6 router-id, label vpn, maximum, mdt, mode, \
+         mvpn, netns, nexthop vpn, protection, rd, remote-route-filtering, route-map vpn, rpki, rt, shutdown, \
+         sid vpn, snmp, vnet, vpn",
     ),
 ]);
 
-/// What `route-replicate` can bring.
-const REPLICATED: [Protocol; 8] = {
-    use Protocol::*;
-    [Static, Connected, Ospf, Ospf3, Isis, Rip, Eigrp, Other]
-};
-
 impl<'a> Vrfs<'a> {
-    pub fn read(&mut self, head: Head<'a>, node: &Node<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        let name = { head.arguments }.name("the name of a VRF")?;
-        if name == Vrf::DEFAULT {
+    pub fn read(
+        &mut self,
+        head: Head<'a>,
+        node: &Node<'a>,
+        routes: &mut StaticRoutes<'a>,
+        notes: &mut Notes,
+    ) -> Result<(), Problem> {
+        let mut block = Entry { negated: head.negated, words: head.arguments, children: &node.children };
+        let name = block.words.name("the name of a VRF")?;
+        if name == Vrf::DEFAULT && head.phrase == "vrf definition" {
             notes.warn(node.line.span, "a VRF of this name is read as the global table");
         }
-        if head.negated {
+        if block.removes() {
             self.0.remove(name);
             return Ok(());
         }
-        let statements = self.0.entry(name).or_default();
-        for child in &node.children {
-            let mut words = child.line.command().1;
-            let family = words.eat("address-family").then(|| words.next()).flatten();
-            for line in if family.is_some() { child.body() } else { vec![child.line] } {
-                let (negated, mut arguments) = line.command();
-                let (command, head, reason) = match COMMANDS.take(&mut arguments) {
-                    Some((command, head)) => (command, head, "routes from other tables are not modelled"),
-                    None => (Command::Import, "", UNKNOWN_STATEMENT),
-                };
-                if negated {
-                    statements.retain(|old| {
-                        (old.family, old.unread.head) != (family, head) || old.unread.arguments.ne(arguments)
-                    });
-                } else if command != Command::Description {
-                    statements.push(Statement { command, family, unread: Unread { head, arguments, reason } });
-                }
+        self.0.entry(name).or_default();
+        for mut entry in block.inner() {
+            let mut route = entry;
+            if let Some((Command::StaticRoute(family), _)) = COMMANDS.take(&mut route.words) {
+                routes.read(Some(name), family, route, head.dialect, notes)?;
+            } else if entry.words.eat("address-family") {
+                let family = entry.words.next();
+                entry.words.keyword(&["unicast", "multicast", "flowspec"]);
+                entry.inner().for_each(|inner| self.apply_all(name, family, inner));
+            } else {
+                self.apply_all(name, None, entry);
             }
         }
         Ok(())
     }
 
-    fn statements(&self) -> impl Iterator<Item = (&'a str, &Statement<'a>)> {
-        self.0.iter().flat_map(|(&name, statements)| statements.iter().map(move |statement| (name, statement)))
-    }
-}
-
-/// The default VRF first, then the others by name.
-pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
-    let config = resolver.config;
-    let mut tables = Tables::default();
-    for name in config.vrfs.0.keys().chain([&Vrf::DEFAULT]) {
-        tables.get(name);
-    }
-    for port in config.interfaces.ports() {
-        tables.get(port.vrf()).open_protocols.extend(port.open_protocols.iter().cloned());
-    }
-    for ((name, _), routes) in &config.static_routes.routes {
-        tables.get(name).static_routes.extend(routes.iter().cloned());
-    }
-    for (name, unread) in &config.static_routes.unread {
-        let line = resolver.unmodelled(*unread);
-        resolver.notes.sections.add(Area::Other, "static route options", line.span, line.key);
-        tables.get(name).open_protocols.push(Setting::new(Protocol::Static, line.span));
-    }
-    if let Some(process) = &config.bgp {
-        for (name, bgp) in process.build(resolver)? {
-            tables.get(name).bgp = Some(bgp);
-        }
-    }
-    let mut everywhere: Vec<Setting<Protocol>> = Vec::new();
-    for (name, protocol) in &config.outside.open_protocols {
-        match name {
-            Some(name) => tables.get(name).open_protocols.push(protocol.clone()),
-            None if everywhere.iter().all(|known| known.value != protocol.value) => everywhere.push(protocol.clone()),
-            None => {}
-        }
-    }
-    add_leaks(&mut tables, resolver);
-
-    let mut vrfs: Vec<Vrf> = tables.0.into_values().collect();
-    vrfs.sort_by_key(|vrf| vrf.name != Vrf::DEFAULT);
-    for vrf in &mut vrfs {
-        vrf.static_routes.sort_by_key(|route| route.span);
-        vrf.open_protocols.extend(everywhere.iter().cloned());
-        vrf.open_protocols.sort_by_key(|protocol| (protocol.value, protocol.span));
-        vrf.open_protocols.dedup_by_key(|protocol| protocol.value);
-    }
-    Ok(vrfs)
-}
-
-#[derive(Default)]
-struct Tables(BTreeMap<String, Vrf>);
-
-impl Tables {
-    fn get(&mut self, name: &str) -> &mut Vrf {
-        self.0.entry(name.to_owned()).or_insert_with(|| Vrf { name: name.to_owned(), ..Vrf::default() })
-    }
-}
-
-/// Marks the tables that take routes from a VPN or from each other.
-fn add_leaks(tables: &mut Tables, resolver: &mut Resolver) {
-    let vrfs = &resolver.config.vrfs;
-    let peerings = tables.0.values().flat_map(Vrf::peerings);
-    let has_vpn_peer = peerings.flat_map(|peering| &peering.other_families).any(|family| family.contains("vpn"));
-    let mut exporters: FxHashMap<Option<&str>, Vec<&str>> = FxHashMap::default();
-    let mut digests: FxHashMap<&str, Fingerprint> = FxHashMap::default();
-    let mut has_export_map = false;
-    for (name, Statement { command, family, unread }) in vrfs.statements() {
-        if matches!(command, Command::ExportTarget | Command::BothTargets) {
-            exporters.entry(unread.arguments.peek()).or_default().push(name);
-        }
-        // An export map can attach any target.
-        has_export_map |= unread.head == "export map";
-        let statement =
-            Fingerprint::of(&(family, unread.head, unread.arguments, resolver.definitions(unread.arguments)));
-        resolver.notes.sections.add(Area::Bgp, &format!("vrf {name}"), unread.arguments.span(), statement);
-        // Paired routers differ in their route distinguishers, which decide nothing about imports.
-        if unread.head != "rd" {
-            let digest = digests.entry(name).or_default();
-            *digest = Fingerprint::of(&(*digest, statement));
-        }
-    }
-    let is_exported = |target: Words, importer| {
-        exporters.get(&target.peek()).is_some_and(|names| names.iter().any(|&name| name != importer))
-    };
-    for (name, Statement { command, unread, .. }) in vrfs.statements() {
-        let receiver = match command {
-            Command::ImportTarget | Command::BothTargets => {
-                (has_vpn_peer || has_export_map || is_exported(unread.arguments, name)).then_some(name)
+    /// The leaks in a block of settings for all protocols.
+    pub fn read_leaks(&mut self, node: &Node<'a>) {
+        let mut vrf = Vrf::DEFAULT;
+        for line in node.body() {
+            let (negated, mut words) = line.command();
+            if words.eat_exactly("vrf") {
+                vrf = words.next().unwrap_or(vrf);
+            } else if COMMANDS.find(words) == Some(Command::Replicate) || words.rest().starts_with("routes dynamic") {
+                self.apply(vrf, None, negated, words);
             }
-            Command::Import | Command::Replicate => Some(name),
-            Command::ExportToGlobal => Some(Vrf::DEFAULT),
-            _ => None,
-        };
-        let Some(table) = receiver.map(|receiver| tables.get(receiver)) else { continue };
-        if *command == Command::Replicate {
-            table.open_protocols.extend(REPLICATED.map(|protocol| Setting::new(protocol, unread.arguments.span())));
         }
-        if let Some(bgp) = &mut table.bgp {
-            bgp.unknown_sources.push(resolver.unmodelled_in(*unread, digests.get(name)));
+    }
+
+    /// The lines beneath a statement are its values.
+    fn apply_all(&mut self, vrf: &'a str, family: Option<&'a str>, entry: Entry<'_, 'a>) {
+        let mut arguments = entry.words;
+        match COMMANDS.take(&mut arguments).filter(|_| !entry.children.is_empty()) {
+            Some(kind) => entry
+                .children
+                .iter()
+                .map(Node::entry)
+                .for_each(|value| self.record(vrf, family, value.negated, Some(kind), value.words)),
+            None => self.apply(vrf, family, entry.negated, entry.words),
         }
+    }
+
+    pub fn apply(&mut self, vrf: &'a str, family: Option<&'a str>, negated: bool, mut words: Words<'a>) {
+        let kind = COMMANDS.take(&mut words);
+        self.record(vrf, family, negated, kind, words);
+    }
+
+    fn record(
+        &mut self,
+        vrf: &'a str,
+        family: Option<&'a str>,
+        negated: bool,
+        kind: Option<(Command, &'static str)>,
+        arguments: Words<'a>,
+    ) {
+        let reason = if kind.is_some() { "routes from other tables are not modelled" } else { UNKNOWN_STATEMENT };
+        let (command, head) = kind.unwrap_or((Command::Replicate, ""));
+        let statements = self.0.entry(vrf).or_default();
+        if negated {
+            statements
+                .retain(|old| (old.family, old.unread.head) != (family, head) || old.unread.arguments.ne(arguments));
+        } else if command != Command::Description {
+            statements.push(Statement { command, family, unread: Unread { head, arguments, reason } });
+        }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'a str> {
+        self.0.keys().copied()
+    }
+
+    pub fn statements(&self) -> impl Iterator<Item = (&'a str, &Statement<'a>)> {
+        self.0.iter().flat_map(|(&name, statements)| statements.iter().map(move |statement| (name, statement)))
     }
 }

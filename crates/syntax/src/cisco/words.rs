@@ -35,8 +35,13 @@ impl From<Problem> for Fault {
     }
 }
 
+fn is_space(byte: u8) -> bool {
+    byte <= b' ' && byte != 3
+}
+
 pub(super) fn abbreviates(word: &str, keyword: &str) -> bool {
-    !word.is_empty() && keyword.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+    let start = keyword.as_bytes().get(..word.len());
+    !word.is_empty() && start.is_some_and(|start| start.eq_ignore_ascii_case(word.as_bytes()))
 }
 
 /// Whether `word` stands where a value was taken out before publication, as in `10.1.x.x` or `<removed>`.
@@ -54,12 +59,16 @@ pub(super) fn is_redacted(word: &str) -> bool {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Words<'a> {
     pub line: Line<'a>,
-    at: usize,
+    /// Where the next word starts and ends.
+    at: u32,
+    end: u32,
 }
 
 impl<'a> Words<'a> {
     pub fn of(line: Line<'a>) -> Words<'a> {
-        Words { line, at: 0 }
+        let mut words = Words { line, at: 0, end: 0 };
+        words.skip_bytes(0);
+        words
     }
 
     pub fn span(&self) -> Span {
@@ -68,27 +77,30 @@ impl<'a> Words<'a> {
 
     /// The unread text as it stands, for descriptions and regular expressions.
     pub fn rest(&self) -> &'a str {
-        &self.line.text[self.at..]
+        &self.line.text[self.at as usize..]
     }
 
     pub fn skip_bytes(&mut self, count: usize) {
-        self.at = self.line.text.len() - self.rest()[count..].trim_start().len();
+        let bytes = self.line.text.as_bytes();
+        let run = |from: usize, blank: bool| bytes[from..].iter().take_while(|&&byte| is_space(byte) == blank).count();
+        let from = self.at as usize + count;
+        let at = from + run(from, true);
+        let end = if bytes.get(at) == Some(&b'!') { at } else { at + run(at, false) };
+        (self.at, self.end) = (at as u32, end as u32);
     }
 
     pub fn peek(&self) -> Option<&'a str> {
-        let rest = self.rest();
-        let word = rest.split(char::is_whitespace).next()?;
-        (!word.is_empty() && !word.starts_with('!')).then_some(word)
+        (!self.is_empty()).then(|| &self.line.text[self.at as usize..self.end as usize])
     }
 
     pub fn is_empty(&self) -> bool {
-        self.peek().is_none()
+        self.at == self.end
     }
 
     /// The place of the next word, or of the whole line if there is none.
     pub fn next_span(&self) -> Span {
         let Span { file, line, start, .. } = self.span();
-        let start = start as usize + self.at;
+        let start = start as usize + self.at as usize;
         self.peek().map_or(self.span(), |word| Span::new(file, line, start..start + word.len()))
     }
 
@@ -140,6 +152,19 @@ impl<'a> Words<'a> {
         self.next().ok_or_else(|| self.expected(what))
     }
 
+    /// The name of a route-map, or of a route-policy with its arguments.
+    pub fn policy(&mut self) -> Result<&'a str, Problem> {
+        let start = *self;
+        let name = self.name("the name of a policy")?;
+        let has_arguments = name.contains('(') || self.rest().starts_with('(');
+        let Some(close) = start.rest().find(')').filter(|&close| has_arguments && close >= name.len()) else {
+            return Ok(name);
+        };
+        *self = start;
+        self.skip_bytes(close + 1);
+        Ok(&start.rest()[..=close])
+    }
+
     /// Takes the next word if `parse` accepts it.
     pub fn optional<T>(&mut self, parse: impl FnOnce(&'a str) -> Option<T>) -> Option<T> {
         let value = parse(self.peek()?)?;
@@ -186,7 +211,7 @@ impl<'a> Iterator for Words<'a> {
 /// Covers the unread text, whatever its spacing.
 impl Hash for Words<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.rest().split_whitespace().for_each(|word| word.hash(state));
+        self.rest().split_ascii_whitespace().for_each(|word| word.hash(state));
         state.write_u8(0);
     }
 }
@@ -198,4 +223,14 @@ pub(super) struct Unread<'a> {
     pub head: &'static str,
     pub arguments: Words<'a>,
     pub reason: &'static str,
+}
+
+impl<'a> Unread<'a> {
+    pub fn span(&self) -> Span {
+        self.arguments.span()
+    }
+
+    pub fn because(self, reason: &'static str) -> Unread<'a> {
+        Unread { reason, ..self }
+    }
 }

@@ -22,10 +22,15 @@ impl Unknowns {
     /// Records a statement. `text` is only shown; `meaning` makes the key, so it must cover the normalised statement
     /// and the definitions of all that it names. One place may be recorded with several meanings and is listed once.
     pub fn note(&mut self, span: Span, text: &str, reason: &str, meaning: impl Hash) -> Arc<Unmodelled> {
-        let key = Fingerprint::of(&(self.vendor.name(), meaning));
-        let line = Arc::new(Unmodelled { span, text: redact(text).into(), reason: reason.into(), key });
+        let line = self.unlisted(span, text, reason, meaning);
         self.lines.entry(span).or_insert_with(|| line.clone());
         line
+    }
+
+    /// As [`Unknowns::note`], for a statement that is understood wherever the config uses it, and so is not listed.
+    pub fn unlisted(&self, span: Span, text: &str, reason: &str, meaning: impl Hash) -> Arc<Unmodelled> {
+        let key = Fingerprint::of(&(self.vendor.name(), meaning));
+        Arc::new(Unmodelled { span, text: redact(text).into(), reason: reason.into(), key })
     }
 
     /// In the order of the file.

@@ -30,11 +30,11 @@ const STATEMENTS: &[(Sign, &str)] = &[
     (
         Common,
         "hostname * $, int~ * $, interface * 9 $, router bgp 9, router ospf~, router eigrp, router isis, router rip $, \
-         route-m~ * per~, route-m~ * den~, route-map * $, route-map * 9 $, no route-map, ip pre~, ipv6 prefix-list, no ip, \
-         ip community-list, ip extcommunity-list, ip large-community-list, ip as-path, ip access-list, ip route 9, \
-         ip route vrf, ipv6 route, ipv6 access-list, access-list * permit, access-list * deny, access-list * remark, \
-         ip add~ 9, ipv6 address, match ip~, match community, match as-path, set local-pref~, set metric, \
-         set community, set as-path, neighbor * remote-as, neighbor * route-map, neighbor * activate, \
+         route-m~ * per~, route-m~ * den~, route-map * $, route-map * 9 $, no route-map, ip pre~, ipv6 prefix-list, \
+         no ip, ip community-list, ip extcommunity-list, ip large-community-list, ip as-path, ip access-list, \
+         ip route 9, ip route vrf, ipv6 route, ipv6 access-list, access-list * permit, access-list * deny, \
+         access-list * remark, ip add~ 9, ipv6 address, match ip~, match community, match as-path, set local-pref~, \
+         set metric, set community, set as-path, neighbor * remote-as, neighbor * route-map, neighbor * activate, \
          address-family ipv~, permit ip, permit tcp, permit udp, deny ip, deny tcp, deny udp, 9 permit *, 9 deny *, \
          no shutdown $, switchport, vlan 9 $, snmp-server, ntp server, line vty, spanning-tree",
     ),
@@ -97,9 +97,11 @@ const STATEMENTS: &[(Sign, &str)] = &[
          interface lo $, interface eth0, interface swp~, ip protocol, ipv6 protocol, set src, call * $, agentx, \
          ip prefix-list * permit any, ip prefix-list * deny any, ip prefix-list * seq 9 * any, \
          ipv6 prefix-list * seq 9 * any, set ipv6 next-hop prefer-global, set ipv6 next-hop global, log facility, \
-         ip forwarding $, ipv6 forwarding $, no ipv6 forwarding, link-detect, router ospf6, router ospf $, zebra",
+         ip forwarding $, ipv6 forwarding $, no ipv6 forwarding, link-detect, set extcommunity bandwidth, \
+         set large-comm-list, router ospf6, router ospf $, zebra",
     ),
     (Of(&[Ios, Frr]), "exit-address-family"),
+    (Of(&[Nxos, Eos]), "ip access-list * $, ip prefix-list * * / eq, ip prefix-list * seq 9 * / eq"),
     (Of(&[Nxos, IosXr]), "neighbor 9 $"),
     (Of(&[Frr, Eos, Nxos]), "ip address /, ip route /"),
 ];

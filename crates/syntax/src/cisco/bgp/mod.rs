@@ -1,53 +1,105 @@
 //! `router bgp`: its blocks as entered, and the BGP of each VRF that they add up to.
 
+mod blocks;
 mod exchange;
+mod filters;
+mod inheritance;
+mod neighbor_commands;
 mod neighbors;
+mod option_values;
 mod options;
 mod origination;
+mod paths;
 mod peering;
 mod process;
+mod process_commands;
+mod sources;
 mod suppression;
+mod suspects;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
-use routeproof_model::{Area, Bgp, Direction, Family, IpNet, Power, Problem, Setting, Span, Vrf};
+use routeproof_model::{Bgp, Family, Problem, Setting, Span, Vrf};
 
-use super::config::Notes;
-use super::lists::Printing;
 use super::resolver::Resolver;
-use super::tree::{Head, Node};
-use super::words::{REDACTED, UNKNOWN_OPTION, Unread, Words};
+use super::words::{Unread, Words};
 use neighbors::{Neighbor, Subject};
-use options::{Options, Template};
-use origination::Sources;
+use sources::Sources;
+use suspects::Suspect;
+
+pub(super) use neighbor_commands::{FilterKind, Flag, NEIGHBOR_COMMANDS, NeighborCommand, Template};
+pub(super) use process_commands::{PROCESS_COMMANDS, ProcessCommand, Source};
+pub(super) use suspects::Reach;
 
 #[derive(Default)]
 pub(super) struct Process<'a> {
-    span: Span,
-    asn: Option<u32>,
-    no_default_ipv4: bool,
-    dotted: bool,
-    confederation: Option<Setting<u32>>,
-    members: BTreeSet<u32>,
-    local_pref: Option<Setting<u32>>,
-    first_as: Option<Span>,
-    longest_path: Option<Setting<u32>>,
-    templates: BTreeMap<(Template, &'a str), Options<'a>>,
+    /// By VRF. Empty while BGP is not running.
     instances: BTreeMap<&'a str, Instance<'a>>,
-    /// They bear on every VRF and family.
-    suspects: Vec<Suspect<'a>>,
+    templates: BTreeMap<(Template, &'a str), Neighbor<'a>>,
+    /// Some neighbor, group or template is a reflection client.
+    reflects: bool,
+    /// Statements that belong to the definition of a VRF, for the caller to take.
+    pub vrf_statements: Vec<VrfStatement<'a>>,
+}
+
+pub(super) struct VrfStatement<'a> {
+    pub vrf: &'a str,
+    pub family: Option<&'a str>,
+    pub negated: bool,
+    pub words: Words<'a>,
 }
 
 /// The part of the process in one VRF.
 #[derive(Default)]
 struct Instance<'a> {
     span: Span,
-    router_id: Option<IpAddr>,
+    settings: Settings,
+    /// The options that the process gives all its neighbors.
+    defaults: Neighbor<'a>,
     neighbors: BTreeMap<Subject<'a>, Neighbor<'a>>,
-    /// Each with its peer group.
-    ranges: BTreeMap<IpNet, (&'a str, Unread<'a>)>,
     tables: BTreeMap<Family, Table<'a>>,
+    /// They bear on every family.
+    suspects: Vec<Suspect<'a>>,
+}
+
+/// What a VRF does not set, it may take from the default one.
+#[derive(Clone, Default)]
+struct Settings {
+    asn: Option<Setting<u32>>,
+    router_id: Option<IpAddr>,
+    /// What `bgp default` says of each family.
+    default_families: BTreeMap<Family, bool>,
+    dotted: bool,
+    confederation: Option<Setting<u32>>,
+    members: BTreeSet<u32>,
+    local_pref: Option<Setting<u32>>,
+    longest_path: Option<Setting<u32>>,
+}
+
+impl Settings {
+    fn asn(&self) -> Option<u32> {
+        self.asn.as_ref().map(|asn| asn.value)
+    }
+
+    fn active_by_default(&self) -> Vec<AddressFamily> {
+        let is_on = |family: &Family| self.default_families.get(family).copied().unwrap_or(*family == Family::Ipv4);
+        Family::ALL.into_iter().filter(is_on).map(AddressFamily::Unicast).collect()
+    }
+
+    fn over(self, weaker: &Settings) -> Settings {
+        let weaker = weaker.clone();
+        Settings {
+            asn: self.asn.or(weaker.asn),
+            router_id: self.router_id.or(weaker.router_id),
+            default_families: weaker.default_families.into_iter().chain(self.default_families).collect(),
+            dotted: self.dotted || weaker.dotted,
+            confederation: self.confederation.or(weaker.confederation),
+            members: if self.members.is_empty() { weaker.members } else { self.members },
+            local_pref: self.local_pref.or(weaker.local_pref),
+            longest_path: self.longest_path.or(weaker.longest_path),
+        }
+    }
 }
 
 /// The settings of one unicast family in one VRF.
@@ -58,162 +110,76 @@ struct Table<'a> {
     suspects: Vec<Suspect<'a>>,
 }
 
-/// An unmodelled line, and the most that it could do.
-#[derive(Clone)]
-struct Suspect<'a> {
-    unread: Unread<'a>,
-    import: Option<Power>,
-    export: Option<Power>,
-    /// It may put routes in the table.
-    originates: bool,
-}
-
-impl<'a> Suspect<'a> {
-    fn of_anything(unread: Unread<'a>) -> Suspect<'a> {
-        Suspect { unread, import: Some(Power::Anything), export: Some(Power::Anything), originates: true }
-    }
-
-    fn power(&self, direction: Direction) -> Option<&Power> {
-        if direction == Direction::Import { self.import.as_ref() } else { self.export.as_ref() }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum AddressFamily {
     Unicast(Family),
     Other(String),
 }
 
-/// Where a statement stands. Outside any `address-family`, the statements of a family are about IPv4 unicast.
+/// Where a statement stands.
+#[derive(Clone)]
 struct Scope<'a> {
     vrf: &'a str,
-    family: AddressFamily,
-    is_explicit: bool,
+    /// The VRF whose block it is in. Under `address-family ipv4 vrf`, that is still the default one.
+    owner: &'a str,
+    family: Option<AddressFamily>,
+}
+
+/// One instance with all that it takes from the default VRF.
+struct View<'p, 'a> {
+    process: &'p Process<'a>,
+    vrf: &'a str,
+    /// Its own instance, then any that it inherits from.
+    layers: Vec<&'p Instance<'a>>,
+    settings: Settings,
 }
 
 impl<'a> Process<'a> {
-    pub fn read(
-        process: &mut Option<Process<'a>>,
-        head: Head<'a>,
-        node: &Node<'a>,
-        notes: &mut Notes,
-    ) -> Result<(), Problem> {
-        if head.negated {
-            *process = None;
-            return Ok(());
-        }
-        let (mut words, span) = (head.arguments, node.line.span);
-        let asn = match words.asn() {
-            Ok(_) if !words.is_empty() => return Err(words.expected("the end of the line")),
-            Ok(asn) => Some(asn),
-            Err(fault) => fault.reason().map(|_| None)?,
-        };
-        let process = process.get_or_insert_with(|| Process { span, asn, ..Process::default() });
-        if let Some(running) = process.asn.filter(|_| process.asn != asn) {
-            let problem = Problem::new(span, format!("BGP is already running as AS {running}"));
-            return Err(problem.with_help("a router has one BGP process; put each router in a file of its own"));
-        }
-        if asn.is_none() {
-            process.suspects.push(Suspect::of_anything(Unread {
-                head: head.phrase,
-                arguments: words,
-                reason: REDACTED,
-            }));
-        }
-        let outermost = Scope { vrf: Vrf::DEFAULT, family: AddressFamily::Unicast(Family::Ipv4), is_explicit: false };
-        process.instance(Vrf::DEFAULT, span);
-        node.children.iter().try_for_each(|child| process.read_block(&outermost, child, notes))
-    }
-
-    fn read_block(&mut self, outermost: &Scope<'a>, node: &Node<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        let (negated, mut words) = node.line.command();
-        if words.eat_among_names("address-family") {
-            let Some(scope) = family_scope(&mut words)? else {
-                let body = node.body().into_iter().map(Words::of);
-                let unread = |arguments| Unread { head: "address-family", arguments, reason: UNKNOWN_OPTION };
-                self.suspects.extend([words].into_iter().chain(body).map(unread).map(Suspect::of_anything));
-                return Ok(());
-            };
-            if negated {
-                self.remove_family(&scope);
-                return Ok(());
-            }
-            self.instance(scope.vrf, node.line.span);
-            return node.body().into_iter().try_for_each(|line| self.read_line(&scope, line, notes));
-        }
-        if words.eat_among_names("template") {
-            return self.read_template(negated, words, node);
-        }
-        if words.eat_exactly("bmp") {
-            let lines: Vec<_> = node.body().into_iter().map(Words::of).collect();
-            notes.sections.add(Area::Bgp, "bmp", node.line.span, (negated, words, lines));
-            return Ok(());
-        }
-        self.read_line(outermost, node.line, notes)
-    }
-
     fn instance(&mut self, vrf: &'a str, span: Span) -> &mut Instance<'a> {
         self.instances.entry(vrf).or_insert_with(|| Instance { span, ..Instance::default() })
     }
 
-    fn remove_family(&mut self, scope: &Scope<'a>) {
-        let Some(instance) = self.instances.get_mut(scope.vrf) else { return };
-        if let AddressFamily::Unicast(family) = scope.family {
-            instance.tables.remove(&family);
-        }
-        instance.neighbors.values_mut().for_each(|neighbor| neighbor.leave(&scope.family));
+    pub fn prints_dotted(&self) -> bool {
+        self.instances.values().any(|instance| instance.settings.dotted)
     }
 
-    pub fn path_printing(&self) -> Printing {
-        Printing { dotted: self.dotted, confederation: self.confederation.is_some() }
+    pub fn has_confederation(&self) -> bool {
+        self.instances.values().any(|instance| instance.settings.confederation.is_some())
     }
 
-    pub fn build(&self, resolver: &mut Resolver<'_, 'a>) -> Result<Vec<(&'a str, Bgp)>, Problem> {
+    /// `outer` are the unmodelled lines outside `router bgp` that may do anything to it.
+    pub fn build(&self, outer: &[Unread<'a>], resolver: &mut Resolver<'_, 'a>) -> Result<Vec<(&'a str, Bgp)>, Problem> {
         let mut built = Vec::new();
         for (&vrf, instance) in &self.instances {
+            let inherits = vrf != Vrf::DEFAULT && !resolver.rules.neighbors.vrfs_are_separate;
+            let parent = self.instances.get(Vrf::DEFAULT).filter(|_| inherits);
+            let settings = parent.iter().fold(instance.settings.clone(), |own, parent| own.over(&parent.settings));
+            let view = View { process: self, vrf, layers: [instance].into_iter().chain(parent).collect(), settings };
+            let mut suspects: Vec<_> = view.layers.iter().flat_map(|layer| &layer.suspects).copied().collect();
+            suspects.extend(outer.iter().map(|&unread| Reach::ANYTHING.of(unread)));
             let mut bgp = Bgp {
                 span: instance.span,
-                asn: self.asn,
-                router_id: instance.router_id.or(self.instances.get(Vrf::DEFAULT).and_then(|global| global.router_id)),
-                peerings: peering::build_all(self, vrf, instance, resolver)?,
+                asn: view.settings.asn(),
+                router_id: view.settings.router_id,
+                peerings: view.peerings(&suspects, resolver)?,
                 ..Bgp::default()
             };
+            let has_ipv6 = resolver.config.has_ipv6(vrf)
+                || bgp.peerings.iter().any(|peering| peering.exchange(Family::Ipv6).is_some());
             for (&family, table) in &instance.tables {
-                bgp.originations.extend(table.sources.build(self, family, resolver)?);
+                let is_in_use = family == Family::Ipv4 || has_ipv6;
+                bgp.originations.extend(table.sources.build(&view.settings, family, is_in_use, resolver)?);
             }
-            for suspect in self.suspects.iter().chain(instance.tables.values().flat_map(|table| &table.suspects)) {
+            for suspect in suspects.iter().chain(instance.tables.values().flat_map(|table| &table.suspects)) {
                 let line = resolver.unmodelled(suspect.unread);
-                bgp.unknown_sources.extend(suspect.originates.then_some(line));
+                bgp.unknown_sources.extend(suspect.reach.originates.then_some(line));
             }
+            bgp.unknown_sources.append(&mut resolver.labeled_sources);
+            bgp.unknown_sources.sort_by_key(|line| line.span);
+            bgp.unknown_sources.dedup();
             bgp.originations.sort_by_key(|origination| origination.span);
             built.push((vrf, bgp));
         }
         Ok(built)
     }
-}
-
-/// `None` if the block cannot be placed.
-fn family_scope<'a>(arguments: &mut Words<'a>) -> Result<Option<Scope<'a>>, Problem> {
-    const FAMILIES: [&str; 9] = ["ipv4", "ipv6", "vpnv4", "vpnv6", "l2vpn", "nsap", "rtfilter", "link-state", "evpn"];
-    let mut words = *arguments;
-    let Some(name) = words.keyword(&FAMILIES) else {
-        return if words.is_empty() { Err(words.expected("an address family")) } else { Ok(None) };
-    };
-    let (mut vrf, mut qualifiers) = (Vrf::DEFAULT, Vec::new());
-    while let Some(word) = words.peek() {
-        match words.keyword(&["vrf", "unicast", "multicast", "mdt", "mvpn", "flowspec", "tunnel", "evpn", "vpls"]) {
-            Some("vrf") => vrf = words.name("the name of a VRF")?,
-            Some("unicast") => {}
-            Some(qualifier) => qualifiers.push(qualifier),
-            None if word == name => drop(words.next()),
-            None => return Ok(None),
-        }
-    }
-    let family = match (name, &qualifiers[..]) {
-        ("ipv4", []) => AddressFamily::Unicast(Family::Ipv4),
-        ("ipv6", []) => AddressFamily::Unicast(Family::Ipv6),
-        ("l2vpn", ["evpn"]) => AddressFamily::Other("evpn".to_owned()),
-        _ => AddressFamily::Other([&[name], &qualifiers[..]].concat().join(" ")),
-    };
-    Ok(Some(Scope { vrf, family, is_explicit: true }))
 }

@@ -2,311 +2,245 @@
 
 use std::collections::BTreeMap;
 
-use routeproof_model::{Attribute, CommunityKind, Direction, Power, Problem, Scalar, Setting, Span};
+use routeproof_model::{Direction, Problem, Setting, Span};
 
-use super::Suspect;
-use crate::cisco::phrases::Phrases;
+use super::option_values::{self as values, AllowOwnAs, LocalAs, MissingPolicy, PrivateAs, RemoteAs};
+use super::suspects::{NOT_MODELLED, Suspect};
+use super::{FilterKind, Flag, NeighborCommand as Command, Template};
+use crate::cisco::dialects::Dialect;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Template {
-    Session,
-    Policy,
-}
+/// `None` leaves an option to be inherited, and `Some(None)` turns it off regardless.
+pub(super) type Choice<T> = Option<Option<T>>;
 
-/// In the order in which they run on received routes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum FilterKind {
-    RouteMap,
-    AsPath,
-    Prefix,
-    Acl,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct LocalAs {
-    pub asn: u32,
-    pub no_prepend: bool,
-    pub replace_as: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PrivateAs {
-    IfAll,
-    All,
-    Replace,
-}
+/// A name, and the statement that gives it.
+pub(super) type Named<'a> = (&'a str, Unread<'a>);
 
 /// What is not set here may be inherited.
 #[derive(Clone, Default)]
 pub(super) struct Options<'a> {
-    pub group: Option<(&'a str, Unread<'a>)>,
-    /// By sequence number.
-    pub templates: BTreeMap<(Template, u32), (&'a str, Unread<'a>)>,
-    pub remote_as: Option<Setting<u32>>,
-    pub local_as: Option<Setting<LocalAs>>,
+    pub group: Option<Named<'a>>,
+    /// The last is the strongest.
+    pub templates: BTreeMap<(Template, u32), Named<'a>>,
+    pub remote_as: Option<Setting<RemoteAs>>,
+    pub local_as: Choice<Setting<LocalAs>>,
     pub description: Option<&'a str>,
     pub update_source: Option<Setting<String>>,
-    pub shutdown: Option<Span>,
-    pub active: Option<bool>,
-    pub client: Option<Span>,
-    pub filters: BTreeMap<(Direction, FilterKind), Setting<&'a str>>,
-    /// Whether standard communities are sent, and whether extended ones are.
-    pub sends: Option<Setting<(bool, bool)>>,
+    pub flags: BTreeMap<Flag, (bool, Unread<'a>)>,
+    pub filters: BTreeMap<(Direction, FilterKind), Named<'a>>,
+    pub missing_policy: BTreeMap<Direction, (MissingPolicy, Unread<'a>)>,
     /// Whether it covers reflected routes.
-    pub next_hop_self: Option<Setting<bool>>,
-    pub next_hop_unchanged: Option<Span>,
-    pub allow_own_as: Option<Setting<u32>>,
-    pub remove_private: Option<Setting<PrivateAs>>,
-    pub as_override: Option<Span>,
-    pub weight: Option<Setting<u32>>,
+    pub next_hop_self: Choice<Setting<bool>>,
+    pub allow_own_as: Choice<Setting<AllowOwnAs>>,
+    pub remove_private: Choice<Setting<PrivateAs>>,
+    pub weight: Choice<Setting<u32>>,
     /// With its route-map, if it has one.
-    pub default_originate: Option<(Option<&'a str>, Unread<'a>)>,
-    pub unsuppress_map: Option<(&'a str, Unread<'a>)>,
+    pub default_originate: Choice<(Option<&'a str>, Unread<'a>)>,
+    pub unsuppress_map: Option<Named<'a>>,
     pub advertise_maps: BTreeMap<&'a str, Unread<'a>>,
     pub suspects: Vec<Suspect<'a>>,
     /// Options that cannot affect policy, each with whether it is negated.
     pub outside: Vec<(bool, &'static str, Words<'a>)>,
 }
 
+/// What a line does to its option.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Command {
-    Group,
-    Inherit(Template),
-    RemoteAs,
-    LocalAs,
-    Description,
-    UpdateSource,
-    Shutdown,
-    Activate,
-    Client,
-    Filter(FilterKind),
-    SendCommunity,
-    NextHopSelf,
-    NextHopUnchanged,
-    AllowOwnAs,
-    RemovePrivate,
-    AsOverride,
-    Weight,
-    DefaultOriginate,
-    UnsuppressMap,
-    AdvertiseMap,
-    Suspect(Reach),
-    Outside,
-    Unknown,
+pub(super) enum Mood {
+    Set,
+    /// Turns it off, even if it is inherited.
+    Refuse,
+    /// Takes the line away, so that the option is inherited again.
+    Remove,
+    /// The same, by `default`.
+    Reset,
 }
 
-/// What an unmodelled option is known to be limited to.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Reach {
-    WithholdsSent,
-    WithholdsReceived,
-    SiteOfOrigin,
-    ExtendedCommunities,
-    Metrics,
-    ChangesReceived,
-}
-
-static COMMANDS: Phrases<Command> = Phrases::new(&[
-    (Command::Group, "peer-group"),
-    (Command::Inherit(Template::Session), "inherit peer-session"),
-    (Command::Inherit(Template::Policy), "inherit peer-policy"),
-    (Command::RemoteAs, "remote-as"),
-    (Command::LocalAs, "local-as"),
-    (Command::Description, "description"),
-    (Command::UpdateSource, "update-source"),
-    (Command::Shutdown, "shutdown"),
-    (Command::Activate, "activate"),
-    (Command::Client, "route-reflector-client"),
-    (Command::Filter(FilterKind::RouteMap), "route-map"),
-    (Command::Filter(FilterKind::AsPath), "filter-list"),
-    (Command::Filter(FilterKind::Prefix), "prefix-list"),
-    (Command::Filter(FilterKind::Acl), "distribute-list"),
-    (Command::SendCommunity, "send-community"),
-    (Command::NextHopSelf, "next-hop-self"),
-    (Command::NextHopUnchanged, "next-hop-unchanged"),
-    (Command::AllowOwnAs, "allowas-in"),
-    (Command::RemovePrivate, "remove-private-as"),
-    (Command::AsOverride, "as-override"),
-    (Command::Weight, "weight"),
-    (Command::DefaultOriginate, "default-originate"),
-    (Command::UnsuppressMap, "unsuppress-map"),
-    (Command::AdvertiseMap, "advertise-map"),
-    (Command::Suspect(Reach::WithholdsSent), "capability orf prefix-list both, capability orf prefix-list receive"),
-    (Command::Suspect(Reach::WithholdsReceived), "path-attribute treat-as-withdraw"),
-    (Command::Suspect(Reach::SiteOfOrigin), "soo"),
-    (Command::Suspect(Reach::ExtendedCommunities), "announce rpki state, dmzlink-bw"),
-    (Command::Suspect(Reach::Metrics), "aigp send"),
-    (Command::Suspect(Reach::ChangesReceived), "path-attribute discard"),
-    (
-        Command::Outside,
-        "additional-paths, advertise additional-paths, advertise best-external, advertise diverse-path, \
-         advertisement-interval, aigp, ao, bmp-activate, capability orf prefix-list send, cluster-id, \
-         disable-connected-check, dont-capability-negotiate, ebgp-multihop, fall-over, ha-mode, log-neighbor-changes, \
-         maximum-prefix, password, send-label, slow-peer, soft-reconfiguration, timers, transport, ttl-security, \
-         version",
-    ),
-]);
-
-impl Command {
-    pub fn take(words: &mut Words) -> (Command, &'static str) {
-        COMMANDS.take(words).unwrap_or((Command::Unknown, ""))
+impl Mood {
+    /// Takes a leading `default`.
+    pub fn of(negated: bool, words: &mut Words, dialect: &Dialect) -> Mood {
+        match negated {
+            true if dialect.rules.neighbors.no_overrides => Mood::Refuse,
+            true => Mood::Remove,
+            false if words.eat_exactly("default") => Mood::Reset,
+            false => Mood::Set,
+        }
     }
 
-    /// Whether it is about the session, and so about every family.
-    pub fn is_of_session(self, head: &str) -> bool {
-        use Command::*;
-        matches!(
-            self,
-            Inherit(Template::Session) | RemoteAs | LocalAs | Description | UpdateSource | Shutdown | Outside
-        ) || head.starts_with("path-attribute")
+    fn choose<T>(self, read: impl FnOnce() -> Result<T, Fault>) -> Result<Choice<T>, Fault> {
+        Ok(match self {
+            Mood::Set => Some(Some(read()?)),
+            Mood::Refuse => Some(None),
+            Mood::Remove | Mood::Reset => None,
+        })
+    }
+
+    fn setting<T>(self, span: Span, read: impl FnOnce() -> Result<T, Fault>) -> Result<Choice<Setting<T>>, Fault> {
+        self.choose(|| Ok(Setting::new(read()?, span)))
     }
 }
 
 impl<'a> Options<'a> {
+    /// The line that turns a flag on.
+    pub fn is(&self, flag: Flag) -> Option<Span> {
+        self.flags.get(&flag).filter(|(on, _)| *on).map(|(_, line)| line.span())
+    }
+
+    /// Whether a flag is on, where it has a default.
+    pub fn flag_or(&self, flag: Flag, default: bool) -> Setting<bool> {
+        self.flags.get(&flag).map_or(Setting::by_default(default), |(on, line)| Setting::new(*on, line.span()))
+    }
+
     pub fn read(
         &mut self,
         (command, head): (Command, &'static str),
-        negated: bool,
-        words: Words<'a>,
+        mut mood: Mood,
+        mut words: Words<'a>,
+        dialect: &Dialect,
     ) -> Result<(), Problem> {
-        let unread = |reason| Unread { head, arguments: words, reason };
-        if let Err(fault) = self.apply(command, negated, unread(UNKNOWN_OPTION)) {
-            let unread = unread(fault.reason()?);
-            let (import, export) = match command {
-                Command::LocalAs => (Some(Power::Anything), Some(Power::Change(vec![Attribute::Path]))),
-                Command::RemovePrivate => (None, Some(Power::Change(vec![Attribute::Path]))),
-                Command::AllowOwnAs | Command::Weight => (Some(Power::Anything), None),
-                Command::AsOverride | Command::DefaultOriginate | Command::SendCommunity => {
-                    (None, Some(Power::Anything))
-                }
-                _ => (Some(Power::Anything), Some(Power::Anything)),
-            };
-            self.suspects.push(Suspect { unread, import, export, originates: false });
+        let unread = Unread { head, arguments: words, reason: UNKNOWN_OPTION };
+        let can_disable = !matches!(command, Command::Description | Command::Outside | Command::Unknown);
+        if mood == Mood::Set && can_disable && words.count() == 1 {
+            let disables =
+                words.eat_exactly("inheritance-disable") || dialect.rules.maps.uses_rpl && words.eat_exactly("disable");
+            mood = if disables { Mood::Refuse } else { mood };
+        }
+        if let Err(fault) = self.apply(command, mood, unread, dialect) {
+            self.suspects.push(command.reach().of(unread.because(fault.reason()?)));
         }
         Ok(())
     }
 
-    fn apply(&mut self, command: Command, negated: bool, unread: Unread<'a>) -> Result<(), Fault> {
+    fn apply(&mut self, command: Command, mood: Mood, unread: Unread<'a>, dialect: &Dialect) -> Result<(), Fault> {
         let Unread { head, arguments: mut words, .. } = unread;
-        let span = words.span();
-        let flag = (!negated).then_some(span);
-        let words = &mut words;
+        let (span, words, sets) = (unread.span(), &mut words, mood == Mood::Set);
         match command {
             Command::Group => {
-                self.group = flag.map(|_| words.name("the name of a peer group")).transpose()?.zip(Some(unread))
+                self.group = mood.choose(|| Ok((words.name("the name of a peer group")?, unread)))?.flatten()
             }
-            Command::Inherit(kind) => self.inherit_template(kind, negated, unread, words)?,
-            Command::RemoteAs => self.remote_as = setting(flag, || words.asn())?,
-            Command::LocalAs => self.local_as = setting(flag, || local_as(words))?,
+            Command::Inherit(kind) => self.inherit_template(kind, sets, unread, words, dialect)?,
+            Command::RemoteAs => self.remote_as = mood.setting(span, || RemoteAs::read(words))?.flatten(),
+            Command::LocalAs => self.local_as = mood.setting(span, || LocalAs::read(words))?,
             Command::Description => {
-                self.description = flag.map(|_| words.rest());
+                self.description = sets.then(|| words.rest());
                 return Ok(());
             }
-            Command::UpdateSource => self.update_source = setting(flag, || Ok(words.interface()?))?,
-            Command::Shutdown if words.is_empty() || negated => self.shutdown = flag,
-            Command::Shutdown => {}
-            Command::Activate => self.active = Some(!negated),
-            Command::Client => self.client = flag,
-            Command::Filter(kind) => self.attach(kind, negated, words)?,
-            Command::SendCommunity => self.send_communities(negated, words),
-            Command::NextHopSelf => self.next_hop_self = setting(flag, || Ok(words.eat("all")))?,
-            Command::NextHopUnchanged => {
-                words.eat("allpaths");
-                self.next_hop_unchanged = flag;
+            Command::UpdateSource => {
+                self.update_source = mood.setting(span, || values::source(words, dialect))?.flatten()
             }
-            Command::AllowOwnAs => {
-                let has_count = words.peek().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()));
-                self.allow_own_as = setting(flag, || if has_count { words.number("a count", 1..=10) } else { Ok(3) })?;
+            Command::Flag(Flag::Shutdown) if sets && !words.is_empty() => {
+                words.keyword(&["message", "reason"]).ok_or(Fault::Unknown(UNKNOWN_OPTION))?;
+                self.switch(Flag::Shutdown, mood, unread, dialect);
+                return Ok(());
             }
-            Command::RemovePrivate => self.remove_private = setting(flag, || Ok(private_as(words)))?,
-            Command::AsOverride => self.as_override = flag,
-            Command::Weight => self.weight = setting(flag, || words.number("a weight", 0..=65535))?,
+            Command::Flag(flag) => self.switch(flag, mood, unread, dialect),
+            Command::Filter(kind) => self.attach(kind, sets, unread, words)?,
+            Command::MissingPolicy => {
+                let (direction, action) = values::missing_policy(words, sets)?;
+                self.missing_policy.remove(&direction);
+                self.missing_policy.extend(action.map(|action| (direction, (action, unread))));
+            }
+            Command::SendCommunity(bare) => {
+                let named = values::community_kinds(words, bare, dialect);
+                for kind in routeproof_model::CommunityKind::ALL {
+                    if named.contains(&kind) {
+                        self.switch(Flag::Sends(kind), mood, unread, dialect);
+                    } else if sets && dialect.rules.neighbors.sending_replaces {
+                        self.switch(Flag::Sends(kind), Mood::Refuse, unread, dialect);
+                    }
+                }
+            }
+            Command::NextHopSelf => {
+                self.next_hop_self = mood.setting(span, || Ok(words.keyword(&["all", "force"]).is_some()))?
+            }
+            Command::Unchanged => {
+                values::unchanged(words).into_iter().for_each(|flag| self.switch(flag, mood, unread, dialect))
+            }
+            Command::AllowOwnAs => self.allow_own_as = mood.setting(span, || AllowOwnAs::read(words))?,
+            Command::RemovePrivate => self.remove_private = mood.setting(span, || PrivateAs::read(words, dialect))?,
+            Command::Weight => self.weight = mood.setting(span, || words.number("a weight", 0..=65535))?,
             Command::DefaultOriginate => {
-                let map = words.eat("route-map").then(|| words.name("the name of a route-map")).transpose()?;
                 let reason = "whether the routing table meets its condition is not modelled";
-                self.default_originate = flag.map(|_| (map, Unread { reason, ..unread }));
+                self.default_originate = mood.choose(|| Ok((values::default_map(words)?, unread.because(reason))))?;
             }
             Command::UnsuppressMap => {
                 let reason = "whether the outbound route-map applies to unsuppressed routes is not known";
-                let name = setting(flag, || Ok(words.name("the name of a route-map")?))?;
-                self.unsuppress_map = name.map(|name| (name.value, Unread { reason, ..unread }));
+                self.unsuppress_map = mood.choose(|| Ok((words.policy()?, unread.because(reason))))?.flatten();
             }
-            Command::AdvertiseMap => self.advertise_if(negated, unread, words)?,
+            Command::AdvertiseMap => self.advertise_if(sets, unread, words)?,
             Command::Suspect(reach) => {
-                self.suspects.retain(|old| {
-                    !negated
-                        || old.unread.head != head
-                        || unread.arguments.zip(old.unread.arguments).any(|(a, b)| a != b)
-                });
-                self.suspects.extend(flag.map(|_| reach.suspect(unread)));
+                self.suspects.retain(|old| sets || !old.is_undone_by(unread));
+                self.suspects.extend(sets.then(|| reach.of(unread.because(NOT_MODELLED))));
                 return Ok(());
             }
             Command::Outside => {
-                let before = self.outside.len();
-                self.outside.retain(|&(was_negated, old, _)| old != head || was_negated == negated);
-                if !negated || self.outside.len() == before {
-                    self.outside.push((negated, head, *words));
-                }
+                self.note_outside(mood, head, *words);
                 return Ok(());
             }
-            Command::Unknown => return Err(Fault::Unknown(UNKNOWN_STATEMENT)),
+            Command::Interface | Command::Unknown => return Err(Fault::Unknown(UNKNOWN_STATEMENT)),
         }
-        if negated { Ok(()) } else { words.finish(()) }
+        if sets { words.finish(()) } else { Ok(()) }
+    }
+
+    pub fn switch(&mut self, flag: Flag, mood: Mood, unread: Unread<'a>, dialect: &Dialect) {
+        // `no` must leave a mark where the option may be on without any line.
+        let may_be_on = match flag {
+            Flag::Sends(kind) => dialect.rules.exchange.sent_by_default.contains(&kind),
+            _ => matches!(flag, Flag::Active | Flag::FirstAs | Flag::RequiresPolicy),
+        };
+        if mood == Mood::Reset || mood == Mood::Remove && !may_be_on {
+            self.flags.remove(&flag);
+        } else {
+            self.flags.insert(flag, (mood == Mood::Set, unread));
+        }
+    }
+
+    fn note_outside(&mut self, mood: Mood, head: &'static str, words: Words<'a>) {
+        let (negated, before) = (mood != Mood::Set, self.outside.len());
+        self.outside.retain(|&(was_negated, old, _)| old != head || was_negated == negated);
+        if !negated || mood != Mood::Reset && self.outside.len() == before {
+            self.outside.push((negated, head, words));
+        }
     }
 
     fn inherit_template(
         &mut self,
         kind: Template,
-        negated: bool,
+        sets: bool,
         unread: Unread<'a>,
         words: &mut Words<'a>,
+        dialect: &Dialect,
     ) -> Result<(), Fault> {
-        let name = words.name("the name of a template")?;
-        if negated {
-            self.templates.retain(|&(other, _), old| (other, old.0) != (kind, name));
-        } else {
-            let number = if words.is_empty() { 0 } else { words.number("a sequence number", 1..=65535)? };
-            self.templates.insert((kind, number), (name, unread));
+        if !sets {
+            self.templates.retain(|&(other, _), old| other != kind || words.peek().is_some_and(|name| name != old.0));
+            return Ok(());
         }
+        let name = words.name("the name of a template")?;
+        let number = if words.is_empty() { 0 } else { words.number("a sequence number", 1..=65535)? };
+        let strength = if dialect.rules.neighbors.lowest_template_wins { u32::MAX - number } else { number };
+        self.templates.insert((kind, strength), (name, unread));
         Ok(())
     }
 
-    fn attach(&mut self, kind: FilterKind, negated: bool, words: &mut Words<'a>) -> Result<(), Fault> {
-        let name = words.name("a name")?;
+    fn attach(&mut self, kind: FilterKind, sets: bool, unread: Unread<'a>, words: &mut Words<'a>) -> Result<(), Fault> {
+        let name = if !sets && { *words }.count() == 1 { "" } else { words.policy()? };
         if kind == FilterKind::AsPath && words.eat_exactly("weight") {
             return Err(Fault::Unknown(UNKNOWN_OPTION));
         }
-        let direction = if words.one_of(&["in", "out"])? == "in" { Direction::Import } else { Direction::Export };
-        if negated {
-            self.filters.remove(&(direction, kind));
-        } else {
-            self.filters.insert((direction, kind), Setting::new(name, words.span()));
-        }
+        let slot = (values::direction(words)?, kind);
+        self.filters.remove(&slot);
+        self.filters.extend(sets.then_some((slot, (name, unread))));
         Ok(())
     }
 
-    fn send_communities(&mut self, negated: bool, words: &mut Words) {
-        let named = match words.keyword(&["both", "extended", "standard"]) {
-            Some("both") => (true, true),
-            Some("extended") => (false, true),
-            _ => (true, false),
-        };
-        let had = self.sends.take().map_or((false, false), |sends| sends.value);
-        let now = |had: bool, named: bool| if named { !negated } else { had };
-        let sends = (now(had.0, named.0), now(had.1, named.1));
-        self.sends = (sends != (false, false)).then(|| Setting::new(sends, words.span()));
-    }
-
-    fn advertise_if(&mut self, negated: bool, unread: Unread<'a>, words: &mut Words<'a>) -> Result<(), Fault> {
-        let name = words.name("the name of a route-map")?;
+    fn advertise_if(&mut self, sets: bool, unread: Unread<'a>, words: &mut Words<'a>) -> Result<(), Fault> {
+        let name = words.policy()?;
         self.advertise_maps.remove(name);
-        if !negated {
+        if sets {
             words.one_of(&["exist-map", "non-exist-map"])?;
-            words.name("the name of a route-map")?;
+            words.policy()?;
             words.eat("check-all-paths");
-            let reason = "whether the BGP table meets its condition is not modelled";
-            self.advertise_maps.insert(name, Unread { reason, ..unread });
+            self.advertise_maps
+                .insert(name, unread.because("whether the BGP table meets its condition is not modelled"));
         }
         Ok(())
     }
@@ -314,75 +248,36 @@ impl<'a> Options<'a> {
     /// Fills what is not set from a weaker layer.
     pub fn inherit(&mut self, weaker: &Options<'a>) {
         fn fill<T: Clone>(own: &mut Option<T>, weaker: &Option<T>) {
-            *own = own.take().or_else(|| weaker.clone());
+            if own.is_none() {
+                own.clone_from(weaker);
+            }
+        }
+        fn fill_each<K: Ord + Copy, V: Copy>(own: &mut BTreeMap<K, V>, weaker: &BTreeMap<K, V>) {
+            for (&key, &value) in weaker {
+                own.entry(key).or_insert(value);
+            }
         }
         fill(&mut self.group, &weaker.group);
         fill(&mut self.remote_as, &weaker.remote_as);
         fill(&mut self.local_as, &weaker.local_as);
         fill(&mut self.description, &weaker.description);
         fill(&mut self.update_source, &weaker.update_source);
-        fill(&mut self.shutdown, &weaker.shutdown);
-        fill(&mut self.active, &weaker.active);
-        fill(&mut self.client, &weaker.client);
-        fill(&mut self.sends, &weaker.sends);
         fill(&mut self.next_hop_self, &weaker.next_hop_self);
-        fill(&mut self.next_hop_unchanged, &weaker.next_hop_unchanged);
         fill(&mut self.allow_own_as, &weaker.allow_own_as);
         fill(&mut self.remove_private, &weaker.remove_private);
-        fill(&mut self.as_override, &weaker.as_override);
         fill(&mut self.weight, &weaker.weight);
         fill(&mut self.default_originate, &weaker.default_originate);
         fill(&mut self.unsuppress_map, &weaker.unsuppress_map);
-        for (&slot, filter) in &weaker.filters {
-            self.filters.entry(slot).or_insert_with(|| filter.clone());
-        }
-        for (&name, &unread) in &weaker.advertise_maps {
-            self.advertise_maps.entry(name).or_insert(unread);
-        }
-        self.suspects.extend(weaker.suspects.iter().cloned());
+        fill_each(&mut self.flags, &weaker.flags);
+        fill_each(&mut self.filters, &weaker.filters);
+        fill_each(&mut self.missing_policy, &weaker.missing_policy);
+        fill_each(&mut self.advertise_maps, &weaker.advertise_maps);
+        self.suspects.extend(&weaker.suspects);
         self.outside.extend(&weaker.outside);
     }
 }
 
-impl Reach {
-    fn suspect(self, unread: Unread) -> Suspect {
-        let extended = || Power::Change(vec![Attribute::Communities(CommunityKind::Extended)]);
-        let (import, export) = match self {
-            Reach::WithholdsSent => (None, Some(Power::Withhold)),
-            Reach::WithholdsReceived => (Some(Power::Withhold), None),
-            Reach::SiteOfOrigin => (Some(extended()), Some(Power::Withhold)),
-            Reach::ExtendedCommunities => {
-                let touched = vec![Attribute::Communities(CommunityKind::Extended), Attribute::Scalar(Scalar::Rpki)];
-                (Some(Power::Change(touched)), Some(extended()))
-            }
-            Reach::Metrics => {
-                let touched = vec![Attribute::Communities(CommunityKind::Extended), Attribute::Scalar(Scalar::Med)];
-                (None, Some(Power::Change(touched)))
-            }
-            Reach::ChangesReceived => (Some(Power::Change(Attribute::all())), None),
-        };
-        Suspect {
-            unread: Unread { reason: "its effect on routes is not modelled", ..unread },
-            import,
-            export,
-            originates: false,
-        }
-    }
-}
-
-/// `None` for a negated command, which has no span here and needs no value.
-fn setting<T>(span: Option<Span>, read: impl FnOnce() -> Result<T, Fault>) -> Result<Option<Setting<T>>, Fault> {
-    span.map(|span| Ok(Setting::new(read()?, span))).transpose()
-}
-
-fn local_as(words: &mut Words) -> Result<LocalAs, Fault> {
-    Ok(LocalAs { asn: words.asn()?, no_prepend: words.eat("no-prepend"), replace_as: words.eat("replace-as") })
-}
-
-fn private_as(words: &mut Words) -> PrivateAs {
-    match words.eat("all") {
-        false => PrivateAs::IfAll,
-        true if words.eat("replace-as") => PrivateAs::Replace,
-        true => PrivateAs::All,
-    }
+/// The value of an option that is on.
+pub(super) fn chosen<T>(choice: &Choice<T>) -> Option<&T> {
+    choice.as_ref()?.as_ref()
 }

@@ -1,141 +1,153 @@
 //! Makes peerings of neighbors and listen ranges.
 
 use std::collections::BTreeSet;
+use std::net::IpAddr;
 
-use routeproof_model::{Area, Attribute, CommunityKind, Family, Peer, Peering, Power, Problem, Setting};
+use routeproof_model::{Area, Family, Peer, Peering, Problem, Setting};
 
 use super::exchange::Site;
+use super::inheritance::Inherited;
 use super::neighbors::{Neighbor, Subject};
-use super::options::Options;
+use super::option_values::RemoteAs;
+use super::options::{Options, chosen};
 use super::suppression::Suppression;
-use super::{AddressFamily, Instance, Process, Suspect};
+use super::suspects::Suspect;
+use super::{AddressFamily, Flag, Reach, Settings, Template, View};
+use crate::cisco::dialects::Activation;
 use crate::cisco::resolver::Resolver;
+use crate::cisco::words::is_redacted;
 
-/// In the order of the file.
-pub(super) fn build_all<'a>(
-    process: &Process<'a>,
-    vrf: &'a str,
-    instance: &Instance<'a>,
-    resolver: &mut Resolver<'_, 'a>,
-) -> Result<Vec<Peering>, Problem> {
-    let ports = resolver.config.interfaces.ports().filter(|port| port.vrf() == vrf);
-    let site_maps: Vec<_> = ports.filter_map(|port| port.site_map).collect();
-    let mut sites = Vec::new();
-    for family in Family::ALL {
-        let table = instance.tables.get(&family);
-        let suppression = table.map(|table| Suppression::of(&table.sources, resolver)).transpose()?.flatten();
-        let mut suspects: Vec<_> =
-            process.suspects.iter().chain(table.iter().flat_map(|table| &table.suspects)).cloned().collect();
-        suspects.extend(site_maps.iter().map(|&unread| {
-            let import = Some(Power::Change(vec![Attribute::Communities(CommunityKind::Extended)]));
-            Suspect { unread, import, export: Some(Power::Withhold), originates: false }
-        }));
-        sites.push(Site {
-            process,
-            family,
-            no_client_to_client: table.and_then(|table| table.no_client_to_client),
-            suppression,
-            suspects,
-        });
-    }
-    let builder = Builder { process, vrf, sites };
-
-    let ranges = instance.ranges.values().map(|&(group, _)| group);
-    let groups: BTreeSet<&str> = instance.neighbors.values().flat_map(Neighbor::groups).chain(ranges).collect();
-    let mut peerings = Vec::new();
-    for (&subject, neighbor) in &instance.neighbors {
-        let peer = match subject {
-            Subject::Address(address) => Peer::Address(address),
-            Subject::Name(name) if neighbor.is_group || groups.contains(name) => continue,
-            Subject::Name(name) => {
-                if !name.contains('%') {
+impl<'p, 'a> View<'p, 'a> {
+    /// In the order of the file. `suspects` bear on every family.
+    pub fn peerings(&self, suspects: &[Suspect<'a>], resolver: &mut Resolver<'_, 'a>) -> Result<Vec<Peering>, Problem> {
+        let instance = self.layers[0];
+        let site_maps = resolver.config.interfaces.site_maps(self.vrf).map(|unread| Reach::SITE_OF_ORIGIN.of(unread));
+        let suspects: Vec<_> = suspects.iter().copied().chain(site_maps).collect();
+        let mut sites = Vec::new();
+        for family in Family::ALL {
+            let table = instance.tables.get(&family);
+            sites.push(Site {
+                settings: &self.settings,
+                family,
+                reflects: self.process.reflects,
+                no_client_to_client: table.and_then(|table| table.no_client_to_client),
+                suppression: table.map(|table| Suppression::of(&table.sources, resolver)).transpose()?.flatten(),
+                suspects: suspects.iter().chain(table.iter().flat_map(|table| &table.suspects)).copied().collect(),
+            });
+        }
+        let groups: BTreeSet<&str> = instance.neighbors.values().flat_map(Neighbor::groups).collect();
+        let mut peerings = Vec::new();
+        for (subject, neighbor) in &instance.neighbors {
+            let peer = match *subject {
+                Subject::Peer(ref peer) => peer.clone(),
+                Subject::Name(name) if neighbor.is_interface || name.contains('%') => Peer::Interface(name.to_owned()),
+                Subject::Name(name) if groups.contains(name) || self.group(name).any(|group| group.is_group) => {
+                    continue;
+                }
+                Subject::Name(name) if resolver.rules.neighbors.names_are_groups && !is_redacted(name) => continue,
+                Subject::Name(name) => {
                     let message =
                         format!("`{name}` is neither an address nor a declared peer group; it is read as a neighbor");
                     resolver.notes.warn(neighbor.span, message);
+                    Peer::Interface(name.to_owned())
                 }
-                Peer::Interface(name.to_owned())
-            }
-        };
-        peerings.push(builder.peering(peer, neighbor, resolver)?);
+            };
+            peerings.push(self.peering(peer, neighbor, &sites, resolver)?);
+        }
+        peerings.sort_by_key(|peering| peering.span);
+        Ok(peerings)
     }
-    for (&range, &(name, unread)) in &instance.ranges {
-        let span = unread.arguments.span();
-        let active_by_default = process.group(vrf, name).map(|group| group.active_by_default.clone());
-        let active_by_default =
-            active_by_default.unwrap_or_else(|| [AddressFamily::Unicast(Family::of(range.addr()))].into());
-        let session = Options { group: Some((name, unread)), ..Options::default() };
-        let member = Neighbor { span, session, active_by_default, ..Neighbor::default() };
-        peerings.push(builder.peering(Peer::Range(range), &member, resolver)?);
-    }
-    peerings.sort_by_key(|peering| peering.span);
-    Ok(peerings)
-}
 
-struct Builder<'p, 'a> {
-    process: &'p Process<'a>,
-    vrf: &'a str,
-    /// One for each family.
-    sites: Vec<Site<'p, 'a>>,
-}
-
-impl<'a> Builder<'_, 'a> {
     fn peering(
         &self,
         peer: Peer,
-        neighbor: &Neighbor<'a>,
+        neighbor: &'p Neighbor<'a>,
+        sites: &[Site<'_, 'a>],
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<Peering, Problem> {
-        let session = self.process.inherited(self.vrf, neighbor, None, resolver)?;
-        if session.remote_as.is_none() && session.suspects.is_empty() {
-            resolver.notes.warn(neighbor.span, format!("neighbor {peer} has no `remote-as`; it is read as external"));
-        }
-        for (negated, head, words) in &session.outside {
-            resolver.notes.sections.add(
-                Area::Bgp,
-                &format!("neighbor {head}"),
-                words.span(),
-                (self.vrf, &peer, negated, words),
-            );
-        }
-        for suspect in &session.suspects {
-            resolver.unmodelled(suspect.unread);
-        }
+        let Inherited { options: session, sources } = self.inherited(neighbor, None, resolver)?;
+        self.note_session(&peer, neighbor, &session, resolver);
+        let template = neighbor.session.templates.iter().find(|((kind, _), _)| *kind == Template::Neighbor);
+        let remote_span = session.remote_as.as_ref().map(|remote| remote.span).unwrap_or_default();
         let mut peering = Peering {
             local_address: local_address(&peer, &session, resolver),
             peer,
             span: neighbor.span,
-            group: session.group.map(|(name, _)| name.to_owned()),
+            group: session.group.or(template.map(|(_, &named)| named)).map(|(name, _)| name.to_owned()),
             description: session.description.map(str::to_owned),
-            remote_as: session
-                .remote_as
-                .clone()
-                .map_or_else(Setting::default, |asn| Setting::new(Some(asn.value), asn.span)),
-            local_as: self.process.opening_as(&session),
-            shutdown: Setting::new(session.shutdown.is_some(), session.shutdown.unwrap_or_default()),
+            remote_as: Setting::new(self.settings.remote_as(&session), remote_span),
+            local_as: self.settings.opening_as(&session),
+            shutdown: session.is(Flag::Shutdown).map(|span| Setting::new(true, span)).unwrap_or_default(),
             exchanges: Vec::new(),
             other_families: Vec::new(),
         };
-        let groups = neighbor.groups().filter_map(|name| self.process.group(self.vrf, name));
-        let mentioned = groups.chain([neighbor]).flat_map(|layer| layer.families.keys());
-        for family in mentioned.chain(&neighbor.active_by_default).collect::<BTreeSet<_>>() {
-            let options = self.process.inherited(self.vrf, neighbor, Some(family), resolver)?;
-            if !options.active.unwrap_or(neighbor.active_by_default.contains(family)) {
+        let by_default = self.active_by_default(&peering.peer, neighbor, &session, resolver);
+        let groups = neighbor.groups().flat_map(|name| self.group(name));
+        let mentioned = groups.chain(sources).flat_map(|layer| layer.families.keys());
+        for family in mentioned.chain(&by_default).collect::<BTreeSet<_>>() {
+            let options = self.inherited(neighbor, Some(family), resolver)?.options;
+            if !options.flag_or(Flag::Active, by_default.contains(family)).value {
                 continue;
             }
             match family {
                 AddressFamily::Unicast(family) => {
-                    for site in self.sites.iter().filter(|site| site.family == *family) {
-                        peering.exchanges.push(site.exchange(&options, resolver)?);
-                    }
+                    peering.exchanges.push(sites[*family as usize].exchange(&options, resolver)?)
                 }
-                AddressFamily::Other(name) => peering.other_families.push(name.clone()),
+                AddressFamily::Other(name) => {
+                    // Labeled routes may share the table of the unlabeled ones.
+                    let activation = options.flags.get(&Flag::Active).filter(|_| name.ends_with("labeled-unicast"));
+                    let reason = "labeled routes are not modelled, and may enter the unicast table";
+                    let line = activation.map(|(_, unread)| resolver.unmodelled_in(unread.because(reason), name));
+                    resolver.labeled_sources.extend(line);
+                    peering.other_families.push(name.clone());
+                }
             }
         }
         Ok(peering)
     }
+
+    fn active_by_default(
+        &self,
+        peer: &Peer,
+        neighbor: &Neighbor,
+        session: &Options<'a>,
+        resolver: &Resolver,
+    ) -> Vec<AddressFamily> {
+        let of_group = || self.group(session.group?.0).next().map(|group| group.active_by_default.clone());
+        match (resolver.rules.neighbors.activation, peer) {
+            (Activation::None, _) => Vec::new(),
+            (Activation::Defaults, _) => self.settings.active_by_default(),
+            (_, Peer::Range(range)) => {
+                of_group().unwrap_or_else(|| vec![AddressFamily::Unicast(Family::of(range.addr()))])
+            }
+            (Activation::DefaultsSoFar, _) => {
+                [of_group().unwrap_or_default(), neighbor.active_by_default.clone()].concat()
+            }
+            (Activation::WhereDeclared, _) => neighbor.active_by_default.clone(),
+        }
+    }
+
+    /// Records what the model does not hold of a session.
+    fn note_session(&self, peer: &Peer, neighbor: &Neighbor, session: &Options<'a>, resolver: &mut Resolver<'_, 'a>) {
+        let is_open = session.suspects.is_empty() && !matches!(peer, Peer::Range(_));
+        if session.remote_as.is_none() && is_open {
+            resolver.notes.warn(neighbor.span, format!("neighbor {peer} has no `remote-as`; it is read as external"));
+        }
+        let sections = &mut resolver.notes.sections;
+        for (negated, head, words) in &session.outside {
+            sections.add(Area::Bgp, &format!("neighbor {head}"), words.span(), (self.vrf, peer, negated, words));
+        }
+        // The check may be on where it is not assumed, so turning it off must still show in a comparison.
+        if let Some((false, line)) = session.flags.get(&Flag::FirstAs) {
+            sections.add(Area::Bgp, "enforce-first-as", line.span(), (self.vrf, peer));
+        }
+        for suspect in &session.suspects {
+            resolver.unmodelled(suspect.unread);
+        }
+    }
 }
 
-fn local_address(peer: &Peer, session: &Options, resolver: &Resolver) -> Option<std::net::IpAddr> {
+fn local_address(peer: &Peer, session: &Options, resolver: &Resolver) -> Option<IpAddr> {
     let family = match peer {
         Peer::Address(address) => Family::of(*address),
         Peer::Range(range) => Family::of(range.addr()),
@@ -145,15 +157,21 @@ fn local_address(peer: &Peer, session: &Options, resolver: &Resolver) -> Option<
     resolver.config.interfaces.get(source).map_or_else(|| source.parse().ok(), |port| port.address(family))
 }
 
-impl Process<'_> {
+impl Settings {
+    pub(super) fn remote_as(&self, options: &Options) -> Option<u32> {
+        match options.remote_as.as_ref()?.value {
+            RemoteAs::Number(asn) => Some(asn),
+            RemoteAs::Internal => chosen(&options.local_as).map(|local| local.value.asn).or(self.asn()),
+            RemoteAs::External => None,
+        }
+    }
+
     /// The AS that the router presents to a neighbor.
     pub(super) fn opening_as(&self, options: &Options) -> Setting<Option<u32>> {
-        let remote = options.remote_as.as_ref().map(|asn| asn.value);
-        let is_inside = remote.is_some_and(|asn| Some(asn) == self.asn || self.members.contains(&asn));
-        match (&options.local_as, &self.confederation) {
-            (Some(local), _) => Setting::new(Some(local.value.asn), local.span),
-            (None, Some(whole)) if !is_inside => Setting::new(Some(whole.value), whole.span),
-            (None, _) => Setting::new(self.asn, self.span),
-        }
+        let is_inside =
+            self.remote_as(options).is_some_and(|asn| Some(asn) == self.asn() || self.members.contains(&asn));
+        let local = chosen(&options.local_as).map(|local| Setting::new(local.value.asn, local.span));
+        let asn = local.or(self.confederation.clone().filter(|_| !is_inside)).or(self.asn.clone());
+        asn.map(|asn| Setting::new(Some(asn.value), asn.span)).unwrap_or_default()
     }
 }

@@ -1,182 +1,141 @@
 //! The statements of `router bgp` and its address families that are not about one neighbor.
 
-use routeproof_model::{Area, Attribute, CommunityKind, Family, Power, Problem, Scalar, Setting};
+use routeproof_model::{Area, Family, Problem, Setting};
 
-use super::origination::Source;
-use super::{AddressFamily, Process, Scope, Suspect};
-use crate::cisco::config::Notes;
-use crate::cisco::lines::Line;
-use crate::cisco::phrases::Phrases;
-use crate::cisco::values::{address, prefix};
+use super::blocks::Reader;
+use super::options::Mood;
+use super::suspects::{NOT_MODELLED, Suspect};
+use super::{AddressFamily, ProcessCommand as Command, Reach, Scope, Source, VrfStatement};
+use crate::cisco::blocks::Entry;
+use crate::cisco::values::address;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Command {
-    Neighbor,
-    RouterId,
-    DefaultIpv4,
-    LocalPref,
-    Confederation,
-    Members,
-    Notation,
-    FirstAs,
-    LongestPath,
-    Listen,
-    Reflection,
-    Source(Source),
-    /// Unmodelled, and off unless configured.
-    Suspect(Reach),
-    Outside(Area),
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
-    WithholdsSent,
-    Withholds,
-    /// The same, in every family.
-    WithholdsAnywhere,
-    Drains,
-    Originates,
-}
-
-static COMMANDS: Phrases<Command> = Phrases::new(&[
-    (Command::Neighbor, "neighbor"),
-    (Command::RouterId, "bgp router-id, router-id"),
-    (Command::DefaultIpv4, "bgp default ipv4-unicast"),
-    (Command::LocalPref, "bgp default local-preference"),
-    (Command::Confederation, "bgp confederation identifier"),
-    (Command::Members, "bgp confederation peers"),
-    (Command::Notation, "bgp asnotation dot"),
-    (Command::FirstAs, "bgp enforce-first-as"),
-    (Command::LongestPath, "bgp maxas-limit"),
-    (Command::Listen, "bgp listen range"),
-    (Command::Reflection, "bgp client-to-client reflection"),
-    (Command::Source(Source::Network), "network"),
-    (Command::Source(Source::Redistribute), "redistribute"),
-    (Command::Source(Source::Aggregate), "aggregate-address"),
-    (Command::Source(Source::DefaultInformation), "default-information originate"),
-    (Command::Source(Source::DefaultMetric), "default-metric"),
-    (Command::Suspect(Reach::WithholdsSent), "synchronization, bgp suppress-inactive"),
-    (Command::Suspect(Reach::Withholds), "distribute-list"),
-    (
-        Command::Suspect(Reach::WithholdsAnywhere),
-        "bgp safe-ebgp-policy, bgp maxcommunity-limit, bgp maxextcommunity-limit, bgp listen block",
-    ),
-    (Command::Suspect(Reach::Drains), "bgp graceful-shutdown"),
-    (Command::Suspect(Reach::Originates), "auto-summary, bgp inject-map, advertise l2vpn"),
-    (Command::Outside(Area::AdminDistance), "distance"),
-    (
-        Command::Outside(Area::Bgp),
-        "bgp additional-paths, bgp advertise-best-external, bgp aggregate-timer, bgp always-compare-med, \
-         bgp bestpath, bgp cluster-id, bgp consistency-checker, bgp dampening, bgp default route-target, \
-         bgp deterministic-med, bgp dmzlink-bw, bgp enhanced-error, bgp fast-external-fallover, \
-         bgp graceful-restart, bgp listen limit, bgp log-neighbor-changes, bgp mpls-local-label, bgp nexthop, \
-         bgp nopeerup-delay, bgp recursion, bgp redistribute-internal, bgp refresh, bgp regexp, bgp route-map priority, \
-         bgp router-id interface, bgp router-id vrf, bgp rpki server, bgp scan-time, bgp slow-peer, \
-         bgp soft-reconfig-backup, bgp sso, bgp transport, bgp update-delay, bgp update-group, bgp upgrade-cli, \
-         import path, maximum-paths, snmp context, table-map, timers bgp",
-    ),
-]);
-
-impl<'a> Process<'a> {
-    pub(super) fn read_line(&mut self, scope: &Scope<'a>, line: Line<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        let (negated, mut words) = line.command();
-        let (command, head) = COMMANDS.take(&mut words).unzip();
+impl<'a> Reader<'_, 'a> {
+    pub fn read_statement(&mut self, scope: &Scope<'a>, mut entry: Entry<'_, 'a>) -> Result<(), Problem> {
+        let (whole, negated, span) = (entry.words, entry.negated, entry.words.span());
+        let mood = Mood::of(negated, &mut entry.words, self.dialect);
+        let (command, head) = self.dialect.process_commands.take(&mut entry.words).unzip();
+        let command = command
+            .filter(|&command| mood != Mood::Reset || matches!(command, Command::Neighbor | Command::Outside(_)));
         let head = head.unwrap_or_default();
-        let unread = |reason| Unread { head, arguments: words, reason };
-        let is_of_family =
-            matches!(command, None | Some(Command::Source(_) | Command::Suspect(_) | Command::Reflection));
-        let family = match (&scope.family, command) {
-            (_, Some(Command::Neighbor)) => {
-                if let AddressFamily::Other(name) = &scope.family {
-                    notes.sections.add(
-                        Area::Bgp,
-                        &format!("address-family {name}"),
-                        line.span,
-                        (scope.vrf, negated, words),
-                    );
-                }
-                return self.read_neighbor(scope, negated, words);
-            }
-            (AddressFamily::Other(name), _) if is_of_family => {
-                notes.sections.add(
-                    Area::Bgp,
-                    &format!("address-family {name}"),
-                    line.span,
-                    (scope.vrf, negated, head, words),
-                );
+        if let Some(AddressFamily::Other(name)) = &scope.family {
+            let statement = (scope.vrf, negated, whole, entry.body());
+            self.notes.sections.add(Area::Bgp, &format!("address-family {name}"), span, statement);
+            if !matters_in_any_family(command) {
                 return Ok(());
             }
-            (AddressFamily::Other(_), _) => Family::Ipv4,
-            (&AddressFamily::Unicast(family), _) => family,
-        };
-        let outcome = match command {
+        }
+        let is_outermost = scope.family.is_none();
+        match command {
+            Some(Command::AddressFamily) if is_outermost => self.read_family(scope, entry),
+            Some(Command::Vrf) if is_outermost && scope.vrf == routeproof_model::Vrf::DEFAULT => self.read_vrf(entry),
+            Some(Command::Template(kind)) => self.read_template(kind, entry),
+            Some(Command::Neighbor) if self.dialect.rules.neighbors.are_blocks => {
+                self.read_neighbor_block(scope, entry)
+            }
+            Some(Command::Neighbor) => self.read_neighbor_line(scope, mood, entry.words),
+            Some(Command::ForAll(option)) => {
+                let family = scope.family.as_ref().filter(|_| !option.is_of_session(head));
+                let family = family.filter(|_| self.dialect.rules.neighbors.outer_level_covers_all);
+                let options = self.process.instance(scope.owner, span).defaults.options(family);
+                options.read((option, head), if negated { Mood::Remove } else { mood }, entry.words, self.dialect)
+            }
+            Some(Command::OfVrf) => {
+                let family = scope.family.as_ref().map(|family| match family {
+                    AddressFamily::Unicast(Family::Ipv6) => "ipv6",
+                    _ => "ipv4",
+                });
+                self.process.vrf_statements.push(VrfStatement { vrf: scope.vrf, family, negated, words: whole });
+                Ok(())
+            }
             Some(Command::Outside(area)) => {
-                notes.sections.add(area, head, line.span, (scope.vrf, &scope.family, negated, words));
+                let statement = (scope.vrf, &scope.family, mood != Mood::Set, entry.words, entry.body());
+                self.notes.sections.add(area, head, span, statement);
                 Ok(())
             }
-            Some(Command::Suspect(reach)) => {
-                self.read_suspect(scope, family, reach, negated, unread("its effect on routes is not modelled"));
-                Ok(())
+            _ => {
+                // The lines of a block, such as a list of AS numbers, each continue its head.
+                let lines = [entry.words].into_iter().chain(entry.body());
+                lines.map(|arguments| Unread { head, arguments, reason: UNKNOWN_OPTION }).try_for_each(|unread| {
+                    let negated = negated || unread.span() != span && unread.arguments.line.command().0;
+                    self.read_setting(scope, command, negated, unread)
+                })
             }
-            Some(Command::Source(source)) => {
-                let table = self.instance(scope.vrf, line.span).tables.entry(family).or_default();
-                table.sources.read(source, family, negated, unread(UNKNOWN_OPTION), notes)
-            }
-            Some(Command::FirstAs) if negated => {
-                // The check is assumed only where it is stated, so turning it off must still show in a comparison.
-                notes.sections.add(Area::Bgp, head, line.span, scope.vrf);
-                self.apply(Command::FirstAs, scope, family, negated, words)
-            }
-            Some(command) => self.apply(command, scope, family, negated, words),
-            None => Err(Fault::Unknown(UNKNOWN_STATEMENT)),
-        };
-        let Err(fault) = outcome else { return Ok(()) };
-        let unread = unread(fault.reason()?);
-        let suspect = match command {
-            Some(Command::RouterId) => Suspect { unread, import: None, export: None, originates: false },
-            Some(Command::Source(Source::Aggregate)) => {
-                Suspect { unread, import: None, export: Some(Power::Withhold), originates: true }
-            }
-            Some(Command::Source(_)) => Suspect { unread, import: None, export: None, originates: true },
-            Some(Command::Reflection) => {
-                Suspect { unread, import: None, export: Some(Power::Withhold), originates: false }
-            }
-            _ => Suspect::of_anything(unread),
-        };
-        let is_local = is_of_family && (scope.is_explicit || command.is_some());
-        self.suspects_of(scope, is_local.then_some(family)).push(suspect);
+        }
+    }
+
+    /// The unicast families that a statement is about.
+    fn families(&self, scope: &Scope, command: Option<Command>, arguments: Words) -> &'static [Family] {
+        let names_prefix = matches!(command, Some(Command::Source(Source::Network | Source::Aggregate)));
+        match scope.family {
+            Some(AddressFamily::Unicast(Family::Ipv6)) => &[Family::Ipv6],
+            None if self.dialect.rules.neighbors.outer_level_covers_all => match arguments.peek() {
+                Some(prefix) if names_prefix && prefix.contains(':') => &[Family::Ipv6],
+                _ if names_prefix => &[Family::Ipv4],
+                _ => &Family::ALL,
+            },
+            _ => &[Family::Ipv4],
+        }
+    }
+
+    fn read_setting(
+        &mut self,
+        scope: &Scope<'a>,
+        command: Option<Command>,
+        negated: bool,
+        unread: Unread<'a>,
+    ) -> Result<(), Problem> {
+        let families = self.families(scope, command, unread.arguments);
+        for &family in families {
+            let outcome = match command {
+                Some(Command::Suspect(reach) | Command::SuspectAnywhere(reach)) => {
+                    let family = (command == Some(Command::Suspect(reach))).then_some(family);
+                    self.switch_suspect(scope, family, reach, negated, unread);
+                    Ok(())
+                }
+                Some(Command::Source(source)) => {
+                    let table = self.process.instance(scope.vrf, unread.span()).tables.entry(family).or_default();
+                    let is_implied = family == Family::Ipv6 && families.len() > 1;
+                    table.sources.read(source, (family, is_implied), negated, unread, self.dialect, self.notes)
+                }
+                Some(command) => self.apply(command, scope, family, negated, unread),
+                None => Err(Fault::Unknown(UNKNOWN_STATEMENT)),
+            };
+            let Err(fault) = outcome else { continue };
+            let (reach, is_of_family) = match command {
+                Some(Command::RouterId) => (Reach::NOTHING, false),
+                Some(Command::Source(Source::Aggregate)) => (Reach::AGGREGATES, true),
+                Some(Command::Source(_)) => (Reach::ORIGINATES, true),
+                Some(Command::Reflection) => (Reach::WITHHOLDS_SENT, true),
+                _ => (Reach::ANYTHING, command.is_none() && scope.family.is_some()),
+            };
+            let suspect = reach.of(unread.because(fault.reason()?));
+            self.suspects(scope, is_of_family.then_some(family), unread).push(suspect);
+        }
         Ok(())
     }
 
-    fn suspects_of(&mut self, scope: &Scope<'a>, family: Option<Family>) -> &mut Vec<Suspect<'a>> {
-        match (family, self.instances.get_mut(scope.vrf)) {
-            (Some(family), Some(instance)) => &mut instance.tables.entry(family).or_default().suspects,
-            _ => &mut self.suspects,
+    fn suspects(&mut self, scope: &Scope<'a>, family: Option<Family>, at: Unread) -> &mut Vec<Suspect<'a>> {
+        match family {
+            Some(family) => &mut self.process.instance(scope.vrf, at.span()).tables.entry(family).or_default().suspects,
+            None => &mut self.process.instance(scope.owner, at.span()).suspects,
         }
     }
 
-    fn read_suspect(&mut self, scope: &Scope<'a>, family: Family, reach: Reach, negated: bool, unread: Unread<'a>) {
-        let suspects =
-            self.suspects_of(scope, (!matches!(reach, Reach::WithholdsAnywhere | Reach::Drains)).then_some(family));
+    fn switch_suspect(
+        &mut self,
+        scope: &Scope<'a>,
+        family: Option<Family>,
+        reach: Reach,
+        negated: bool,
+        unread: Unread<'a>,
+    ) {
+        let suspects = self.suspects(scope, family, unread);
         if negated {
-            let Unread { head, arguments, .. } = unread;
-            suspects
-                .retain(|old| old.unread.head != head || !arguments.is_empty() && old.unread.arguments.ne(arguments));
-            return;
+            suspects.retain(|old| !old.is_undone_by(unread));
+        } else {
+            suspects.push(reach.of(unread.because(NOT_MODELLED)));
         }
-        let withhold = Some(Power::Withhold);
-        let (import, export) = match reach {
-            Reach::WithholdsSent => (None, withhold),
-            Reach::Withholds | Reach::WithholdsAnywhere => (withhold.clone(), withhold),
-            Reach::Originates => (None, None),
-            Reach::Drains => {
-                let touched =
-                    vec![Attribute::Communities(CommunityKind::Standard), Attribute::Scalar(Scalar::LocalPref)];
-                (Some(Power::Change(touched.clone())), Some(Power::Change(touched)))
-            }
-        };
-        suspects.push(Suspect { unread, import, export, originates: reach == Reach::Originates });
     }
 
     fn apply(
@@ -185,50 +144,61 @@ impl<'a> Process<'a> {
         scope: &Scope<'a>,
         family: Family,
         negated: bool,
-        mut words: Words<'a>,
+        unread: Unread<'a>,
     ) -> Result<(), Fault> {
-        let span = words.span();
+        let (mut words, span) = (unread.arguments, unread.span());
         let mut number = |read: fn(&mut Words) -> Result<u32, Fault>| -> Result<_, Fault> {
             if negated { Ok(None) } else { Ok(Some(Setting::new(read(&mut words)?, span))) }
         };
+        let vrf = if matches!(command, Command::RouterId | Command::Reflection) { scope.vrf } else { scope.owner };
+        let instance = self.process.instance(vrf, span);
+        let settings = &mut instance.settings;
         match command {
-            Command::LocalPref => self.local_pref = number(|words| words.number("a local preference", 0..=u32::MAX))?,
-            Command::Confederation => self.confederation = number(|words| words.asn())?,
-            Command::LongestPath => self.longest_path = number(|words| words.number("a path length", 1..=2000))?,
-            Command::RouterId if negated => self.instance(scope.vrf, span).router_id = None,
-            Command::RouterId => self.instance(scope.vrf, span).router_id = Some(words.value("a router ID", address)?),
-            Command::DefaultIpv4 => self.no_default_ipv4 = negated,
-            Command::Notation => self.dotted = !negated,
-            Command::FirstAs => self.first_as = (!negated).then_some(span),
-            Command::Members if negated && words.is_empty() => self.members.clear(),
-            Command::Members => {
-                while !words.is_empty() {
-                    let asn = words.asn()?;
-                    if negated {
-                        self.members.remove(&asn)
-                    } else {
-                        self.members.insert(asn)
-                    };
-                }
+            Command::LocalPref => {
+                settings.local_pref = number(|words| words.number("a local preference", 0..=u32::MAX))?
             }
-            Command::Listen => {
-                let range = words.value("a prefix such as 192.0.2.0/24", prefix)?.trunc();
-                let ranges = &mut self.instance(scope.vrf, span).ranges;
-                ranges.remove(&range);
-                if !negated {
-                    words.one_of(&["peer-group"])?;
-                    let unread = Unread { head: "peer-group", arguments: words, reason: UNKNOWN_OPTION };
-                    ranges.insert(range, (words.name("the name of a peer group")?, unread));
+            Command::Confederation => settings.confederation = number(|words| words.asn())?,
+            Command::LongestPath => settings.longest_path = number(|words| words.number("a path length", 1..=2000))?,
+            Command::RouterId if negated => settings.router_id = None,
+            Command::RouterId => settings.router_id = Some(words.value("a router ID", address)?),
+            Command::DefaultFamily(family) => drop(settings.default_families.insert(family, !negated)),
+            Command::DefaultTransport => {
+                settings.default_families.extend((!negated).then_some((Family::Ipv4, true)));
+                self.notes.sections.add(Area::Bgp, unread.head, span, (vrf, negated));
+            }
+            Command::Notation => settings.dotted = !negated,
+            Command::Members if negated && words.is_empty() => settings.members.clear(),
+            Command::Members => {
+                words.eat_exactly("no");
+                while !words.is_empty() {
+                    for asn in words.asn_range()? {
+                        if negated {
+                            settings.members.remove(&asn)
+                        } else {
+                            settings.members.insert(asn)
+                        };
+                    }
                 }
             }
             Command::Reflection => {
                 words.eat_exactly("all");
+                let disables = words.eat_exactly("disable");
                 words.finish(())?;
-                let table = self.instance(scope.vrf, span).tables.entry(family).or_default();
-                table.no_client_to_client = negated.then_some(span);
+                instance.tables.entry(family).or_default().no_client_to_client = (negated != disables).then_some(span);
             }
-            Command::Neighbor | Command::Source(_) | Command::Suspect(_) | Command::Outside(_) => {}
+            Command::Listen | Command::Ports => {
+                return self.read_dynamic(scope, command == Command::Ports, negated, words);
+            }
+            _ => return Err(Fault::Unknown(UNKNOWN_STATEMENT)),
         }
         if negated { Ok(()) } else { words.finish(()) }
+    }
+}
+
+/// Whether a command means the same under a family that is outside the model, because it is not about the family.
+fn matters_in_any_family(command: Option<Command>) -> bool {
+    match command {
+        None | Some(Command::Source(_) | Command::Suspect(_) | Command::Reflection) => false,
+        Some(command) => !matches!(command, Command::Outside(_) | Command::OfVrf),
     }
 }

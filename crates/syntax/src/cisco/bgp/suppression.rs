@@ -1,9 +1,12 @@
 //! What keeps routes from neighbors besides their filters: aggregates and conditional advertisement.
 
-use routeproof_model::{Cond, Direction, Export, Filter, Policy, PrefixList, PrefixRange, Problem, Span, Stmt, Test};
+use routeproof_model::{
+    Action, Cond, Direction, Export, Family, Filter, Node, Policy, PrefixList, PrefixRange, Problem, Span, Stmt, Test,
+};
 
-use super::options::{FilterKind, Options};
-use super::origination::Sources;
+use super::FilterKind;
+use super::options::Options;
+use super::sources::Sources;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::route_map::Purpose;
 use crate::cisco::words::Unread;
@@ -40,14 +43,16 @@ impl Suppression {
         &self,
         export: &mut Export,
         options: &Options<'a>,
+        family: Family,
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<(), Problem> {
         let Some((name, unread)) = options.unsuppress_map else {
-            export.gates.push(self.gate.clone());
+            let gate = self.unless_policy_unsuppresses(export, options, resolver);
+            export.gates.push(gate);
             return Ok(());
         };
         let span = unread.arguments.span();
-        let map = Filter::new(resolver.route_map(name, Purpose::Neighbor, span)?, span);
+        let map = Filter::new(resolver.route_map(name, Purpose::Neighbor, family, unread)?, span);
         let only_by_map = Stmt::when(self.hidden.clone(), vec![Stmt::Filter(map)], Span::default());
         export.gates.push(permitting("unsuppress-map", vec![only_by_map], span));
         // The route-map is the last filter.
@@ -56,12 +61,43 @@ impl Suppression {
             .last_mut()
             .filter(|_| options.filters.contains_key(&(Direction::Export, FilterKind::RouteMap)))
         {
-            let skips = Cond::All(vec![self.hidden.clone(), Test::Unknown(resolver.unmodelled(unread)).into()]);
+            let skips = match resolver.rules.exchange.unsuppress_replaces_map {
+                true => self.hidden.clone(),
+                false => Cond::All(vec![self.hidden.clone(), Test::Unknown(resolver.unmodelled(unread)).into()]),
+            };
             let body =
                 vec![Stmt::when(skips, vec![Stmt::decide(true, span)], span), Stmt::Call(outbound.policy.clone())];
             outbound.policy = Policy::new(outbound.policy.name().clone(), outbound.policy.span(), body);
         }
         Ok(())
+    }
+
+    /// A route-policy can let hidden routes out with `unsuppress-route`.
+    fn unless_policy_unsuppresses<'a>(
+        &self,
+        export: &Export,
+        options: &Options<'a>,
+        resolver: &mut Resolver<'_, 'a>,
+    ) -> Filter {
+        let mut unsuppresses = false;
+        if let Some(outbound) = export.filters.last().filter(|_| resolver.rules.maps.uses_rpl) {
+            Node::walk(outbound.policy.body().iter().map(Node::Stmt), |node| {
+                unsuppresses |=
+                    matches!(node, Node::Stmt(Stmt::Do(Action::Extra { name, .. }, _)) if name == "unsuppress-route");
+            });
+        }
+        match options.filters.get(&(Direction::Export, FilterKind::RouteMap)).filter(|_| unsuppresses) {
+            Some((_, unread)) => {
+                let line = resolver.unmodelled(unread.because("which routes its policy unsuppresses is not modelled"));
+                gate(
+                    "aggregate-address",
+                    Cond::All(vec![self.hidden.clone(), Test::Unknown(line).into()]),
+                    self.gate.span,
+                    REASON,
+                )
+            }
+            None => self.gate.clone(),
+        }
     }
 }
 
@@ -77,7 +113,7 @@ pub(super) fn conditional_advertisement<'a>(
 }
 
 fn picked_by<'a>(name: &'a str, unread: Unread<'a>, resolver: &mut Resolver<'_, 'a>) -> Result<Cond, Problem> {
-    let reason = "the route-map that it names is not defined";
+    let reason = "the route-map that it names is not defined, or does more than test routes";
     let selector = resolver.selector(name, unread.arguments.span())?;
     Ok(selector
         .unwrap_or_else(|| Test::Unknown(resolver.unmodelled(Unread { reason, ..unread }).aspect("picks")).into()))
@@ -92,7 +128,7 @@ fn deny_if(cond: Cond, span: Span, reason: &str) -> Stmt {
     Stmt::when(cond, vec![Stmt::decide_because(false, span, reason)], span)
 }
 
-fn permitting(name: &str, mut body: Vec<Stmt>, span: Span) -> Filter {
+pub(super) fn permitting(name: &str, mut body: Vec<Stmt>, span: Span) -> Filter {
     body.push(Stmt::decide(true, Span::default()));
     Filter::new(Policy::new(name, span, body), span)
 }

@@ -4,6 +4,7 @@ use routeproof_model::{Family, MaskedPrefix, PrefixEntry, PrefixRange, address_b
 
 use super::Reading;
 use super::entries::Rule;
+use crate::cisco::dialects::AclStyle;
 use crate::cisco::values::{ipv4, prefix};
 use crate::cisco::words::{Fault, Words};
 
@@ -19,12 +20,24 @@ struct Pattern {
 const ANY: Pattern = Pattern { bits: 0, care: 0 };
 
 /// A standard entry tests the network address alone. An extended one tests the netmask too, as its destination.
-pub(super) fn entry(family: Family, rule: &Rule, reading: Reading) -> Result<PrefixEntry, Fault> {
+pub(super) fn entry(family: Family, rule: &Rule, reading: Reading, style: AclStyle) -> Result<PrefixEntry, Fault> {
     let (mut words, permit, span) = (rule.words, rule.permit(), rule.words.span());
+    let mut is_extended = rule.expanded;
+    match style {
+        AclStyle::WithPrefixes if words.peek().is_some_and(|word| word.contains('/') || word == "any") => {
+            let net = if words.eat("any") { family.net(0, 0) } else { words.prefix(family)? };
+            let range = if words.eat("exact-match") { PrefixRange::exact(net) } else { PrefixRange::or_longer(net) };
+            return words.finish(PrefixEntry::range(permit, range, span));
+        }
+        AclStyle::WithPrefixes => is_extended = words.peek() == Some("ip"),
+        AclStyle::StandardOnly if !is_extended && family == Family::Ipv4 => {}
+        AclStyle::StandardOnly | AclStyle::Unknown => return Err(Fault::Unknown(ABOUT_PACKETS)),
+        AclStyle::Bitwise => {}
+    }
     let (address, netmask) = if family == Family::Ipv6 {
         words.eat_exactly("ipv6");
         (words.eat("any") && words.eat("any")).then_some((ANY, ANY)).ok_or(Fault::Unknown(ABOUT_PACKETS))?
-    } else if !rule.expanded {
+    } else if !is_extended {
         (pattern(&mut words)?, ANY)
     } else if words.eat_exactly("ip") {
         (pattern(&mut words)?, pattern(&mut words)?)

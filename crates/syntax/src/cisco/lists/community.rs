@@ -2,16 +2,26 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Community, CommunityKind, CommunityMatcher, CommunityPattern, Cond, Spelling, Test};
+use routeproof_model::{Community, CommunityKind, CommunityMatcher, CommunityPattern, Cond, Span, Spelling, Test};
 
 use super::entries::{Entries, Rule};
-use super::regex;
+use super::{Printing, regex};
+use crate::cisco::dialects::ListRules;
 use crate::cisco::words::{Fault, Words};
 
 /// In a list it stands for every route.
 const INTERNET: Community = Community::standard(0, 0);
 
 const NAMES: [&str; 5] = ["internet", "local-AS", "no-advertise", "no-export", "gshut"];
+
+/// Registered values that few routers know by name.
+const RARE_NAMES: [&str; 5] = [
+    "accept-own-nexthop",
+    "route-filter-v4",
+    "route-filter-v6",
+    "route-filter-translated-v4",
+    "route-filter-translated-v6",
+];
 
 /// A standard or a large community.
 pub(in crate::cisco) fn read_community(kind: CommunityKind, words: &mut Words) -> Result<Community, Fault> {
@@ -22,6 +32,9 @@ pub(in crate::cisco) fn read_community(kind: CommunityKind, words: &mut Words) -
         return Ok(Community::parse_standard(name).unwrap_or(INTERNET));
     }
     let word = words.peek().unwrap_or_default();
+    if RARE_NAMES.contains(&word) {
+        return Err(Fault::Unknown("this well-known community is not modelled"));
+    }
     words.value("a community such as 65000:1, with each half up to 65535", Community::parse_standard).map_err(|fault| {
         match fault {
             Fault::Invalid(problem) => problem.suggesting(word, NAMES.into_iter().chain(["additive", "none"])).into(),
@@ -54,24 +67,52 @@ fn values(kind: CommunityKind, mut words: Words) -> Result<Vec<Community>, Fault
     Ok(values)
 }
 
-fn pattern(kind: CommunityKind, rule: &Rule) -> Result<Arc<CommunityPattern>, Fault> {
-    let text = regex::text(rule.words)?;
-    let has_names = kind == CommunityKind::Standard && text.contains(char::is_alphabetic);
+pub(in crate::cisco) fn community_pattern(
+    kind: CommunityKind,
+    text: &str,
+    span: Span,
+    rules: &ListRules,
+) -> Result<Arc<CommunityPattern>, Fault> {
+    let has_names = kind == CommunityKind::Standard && (rules.names_well_known || text.contains(char::is_alphabetic));
     let spelling = if has_names { Spelling::Named } else { Spelling::Short };
-    Ok(Arc::new(CommunityPattern {
-        kinds: vec![kind],
-        spelling,
-        regex: regex::parse(text, rule.words)?,
-        text: text.into(),
-    }))
+    let regex = regex::parse(text, span, rules)?;
+    Ok(Arc::new(CommunityPattern { kinds: vec![kind], spelling, regex, text: text.into() }))
 }
 
-pub(super) fn entry(kind: CommunityKind, rule: &Rule, exact: bool) -> Result<Cond, Fault> {
+fn pattern(
+    kind: CommunityKind,
+    rule: &Rule,
+    rules: &ListRules,
+    printing: Printing,
+) -> Result<Arc<CommunityPattern>, Fault> {
+    if printing.aliases && kind != CommunityKind::Extended {
+        return Err(Fault::Unknown("the expression reads the aliases of communities"));
+    }
+    community_pattern(kind, regex::text(rule.words.rest(), rule.words, rules)?, rule.words.span(), rules)
+}
+
+/// Whether an entry with these values matches every route.
+fn is_catch_all(values: &[Community], rules: &ListRules) -> Result<bool, Fault> {
+    match values.contains(&INTERNET) {
+        true => rules.internet_matches_all.ok_or(Fault::Unknown("what `internet` matches is not known")),
+        false => Ok(values.is_empty()),
+    }
+}
+
+pub(super) fn entry(
+    kind: CommunityKind,
+    rule: &Rule,
+    exact: bool,
+    rules: &ListRules,
+    printing: Printing,
+) -> Result<Cond, Fault> {
     if rule.expanded {
-        return Ok(Test::CommunityText(pattern(kind, rule)?).into());
+        let found = Test::CommunityText(pattern(kind, rule, rules, printing)?).into();
+        let has_any = || Test::Community(CommunityMatcher::Kind(kind)).into();
+        return Ok(if rules.matches_no_communities { found } else { Cond::All(vec![has_any(), found]) });
     }
     let values = values(kind, rule.words)?;
-    Ok(if values.is_empty() || values.contains(&INTERNET) {
+    Ok(if is_catch_all(&values, rules)? {
         Cond::Const(true)
     } else if exact {
         Cond::has_exactly(CommunityMatcher::Kind(kind), &values)
@@ -84,16 +125,35 @@ pub(super) fn entry(kind: CommunityKind, rule: &Rule, exact: bool) -> Result<Con
 const MAX_ALTERNATIONS: usize = 64;
 
 impl Entries<'_> {
+    /// The values of a list that only permits them.
+    pub(in crate::cisco) fn values(&self, kind: CommunityKind) -> Result<Vec<Community>, Fault> {
+        if !self.rivals.is_empty() || self.rules().any(|rule| rule.expanded || !rule.permit()) {
+            return Err(Fault::Unknown("only a list that permits plain values is modelled here"));
+        }
+        Ok(self.rules().map(|rule| values(kind, rule.words)).collect::<Result<Vec<_>, _>>()?.concat())
+    }
+
     /// The communities that the list permits when each is tested alone.
-    pub(in crate::cisco) fn deletion(&self, kind: CommunityKind) -> Result<CommunityMatcher, Fault> {
+    pub(in crate::cisco) fn one_by_one(
+        &self,
+        kind: CommunityKind,
+        rules: &ListRules,
+        printing: Printing,
+    ) -> Result<CommunityMatcher, Fault> {
+        if !self.rivals.is_empty() {
+            return Err(Fault::Unknown("the list has several entries of one number"));
+        }
         let mut runs: Vec<(bool, Vec<CommunityMatcher>)> = Vec::new();
         for rule in self.rules() {
             let matcher = if rule.readable()?.expanded {
-                CommunityMatcher::Pattern(pattern(kind, rule)?)
+                CommunityMatcher::Pattern(pattern(kind, rule, rules, printing)?)
             } else {
-                match values(kind, rule.words)?[..] {
-                    [] | [INTERNET] => CommunityMatcher::Kind(kind),
-                    [value] => CommunityMatcher::Is(value),
+                match &values(kind, rule.words)?[..] {
+                    all if (all.len() < 2 || rules.deletes_each_value) && is_catch_all(all, rules)? => {
+                        CommunityMatcher::Kind(kind)
+                    }
+                    &[value] => CommunityMatcher::Is(value),
+                    several if rules.deletes_each_value => CommunityMatcher::one_of(several.iter().copied()),
                     // One community cannot be all of several.
                     _ => continue,
                 }

@@ -6,6 +6,7 @@ use std::hash::{Hash, Hasher};
 use routeproof_model::{Fingerprint, Span};
 use rustc_hash::FxHashMap;
 
+use super::numbered::Numbered;
 use crate::cisco::words::{Fault, UNKNOWN_STATEMENT, Words};
 
 /// An entry whose values are still text.
@@ -42,7 +43,9 @@ impl Hash for Rule<'_> {
 #[derive(Default)]
 pub(in crate::cisco) struct Entries<'a> {
     pub span: Span,
-    by_number: BTreeMap<u64, Rule<'a>>,
+    /// A description keeps a list defined while it has no entries.
+    pub is_described: bool,
+    by_number: Numbered<Rule<'a>>,
     /// Later entries that asked for a number which was taken.
     pub rivals: BTreeMap<u64, Rule<'a>>,
     /// Made by the first removal by content, which most lists never see. It may hold stale numbers.
@@ -55,23 +58,23 @@ impl<'a> Entries<'a> {
     }
 
     pub fn rules(&self) -> impl Iterator<Item = &Rule<'a>> {
-        self.by_number.values()
+        self.by_number.iter().map(|(_, rule)| rule)
     }
 
     /// The entries if each rival has replaced the entry of its number.
     pub fn rules_with_rivals(&self) -> impl Iterator<Item = &Rule<'a>> {
-        self.by_number.iter().map(|(number, rule)| self.rivals.get(number).unwrap_or(rule))
+        self.by_number.iter().map(|(number, rule)| self.rivals.get(&number).unwrap_or(rule))
     }
 
     pub fn is_empty(&self) -> bool {
-        self.by_number.is_empty()
+        self.by_number.last().is_none()
     }
 
     /// Without a number, the entry goes `step` after the last. Returns false if another entry has the number.
     pub fn insert(&mut self, number: Option<u32>, step: u64, rule: Rule<'a>) -> bool {
-        let after_last = || self.by_number.last_key_value().map_or(0, |(&last, _)| last) + step;
+        let after_last = || self.by_number.last().unwrap_or(0) + step;
         let number = number.map_or_else(after_last, u64::from);
-        if let Some(holder) = self.by_number.get(&number) {
+        if let Some(holder) = self.by_number.get(number) {
             let is_repeat = holder.identity() == rule.identity();
             if is_repeat {
                 self.rivals.remove(&number);
@@ -90,25 +93,27 @@ impl<'a> Entries<'a> {
     /// Returns whether there was such an entry.
     pub fn remove_number(&mut self, number: u64) -> bool {
         self.rivals.remove(&number);
-        self.by_number.remove(&number).is_some()
+        self.by_number.remove(number)
     }
 
     /// Returns whether there was such an entry.
     pub fn remove_like(&mut self, rule: &Rule) -> bool {
         let index = self.by_identity.get_or_insert_with(|| {
             let mut index: FxHashMap<_, Vec<u64>> = FxHashMap::default();
-            self.by_number.iter().for_each(|(&number, rule)| index.entry(rule.identity()).or_default().push(number));
+            self.by_number.iter().for_each(|(number, rule)| index.entry(rule.identity()).or_default().push(number));
             index
         });
         let identity = rule.identity();
         let mut numbers = index.remove(&identity).unwrap_or_default();
-        numbers.retain(|number| self.by_number.get(number).is_some_and(|rule| rule.identity() == identity));
+        numbers.retain(|&number| self.by_number.get(number).is_some_and(|rule| rule.identity() == identity));
         numbers.into_iter().filter(|&number| self.remove_number(number)).count() > 0
     }
 
     pub fn renumber(&mut self, first: u32, step: u32) {
-        let numbers = (0..).map(|index: u64| u64::from(first) + index * u64::from(step));
-        let by_number = numbers.zip(std::mem::take(&mut self.by_number).into_values()).collect();
+        let mut by_number = Numbered::default();
+        self.rules()
+            .zip(0..)
+            .for_each(|(&rule, index)| by_number.insert(u64::from(first) + index * u64::from(step), rule));
         *self = Entries { by_number, ..Entries::new(self.span) };
     }
 }

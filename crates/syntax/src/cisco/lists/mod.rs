@@ -4,9 +4,11 @@ mod acl;
 mod as_path;
 mod community;
 mod entries;
+mod numbered;
 mod prefix;
 mod regex;
 mod store;
+mod whole_numbers;
 
 use std::sync::Arc;
 
@@ -14,10 +16,11 @@ use routeproof_model::{Area, CommunityKind, Cond, Family, List, ListEntry, Probl
 
 use super::resolver::Resolver;
 use super::words::{Fault, Unread};
-use entries::{Entries, Rule};
+use entries::Rule;
 
-pub(super) use as_path::Printing;
-pub(super) use community::{extended_community, read_community};
+pub(super) use as_path::{Printing, path_pattern};
+pub(super) use community::{community_pattern, extended_community, read_community};
+pub(super) use prefix::holds_address;
 pub(super) use store::Lists;
 
 /// Each kind of list has names of its own.
@@ -76,27 +79,52 @@ impl<'a> Resolver<'_, 'a> {
         if let Some(known) = self.lists.get(&(kind, name, reading)) {
             return Ok(Some(known.clone()));
         }
-        let Some(entries) = self.config.lists.get(kind, name) else { return Ok(None) };
-        let cond = match kind {
-            ListKind::Prefix(family) => prefix::compile(self, family, name, entries, reading)?,
-            ListKind::Acl(family) => prefix::address_list(self, kind, name, entries.rules(), reading, |rule, _| {
-                acl::entry(family, rule, reading)
-            })?,
-            ListKind::Community(of) => self.first_match(kind, name, entries, reading, |rule| {
-                community::entry(of, rule, reading == Reading::Exact)
-            })?,
-            ListKind::AsPath => {
-                let printing = self.config.bgp.as_ref().map(|process| process.path_printing()).unwrap_or_default();
-                self.first_match(kind, name, entries, reading, |rule| as_path::entry(rule, printing))?
-            }
+        let Some(entries) = self.config.lists.get(kind, name) else {
+            let is_hollow = matches!(kind, ListKind::Prefix(_)) && self.config.lists.is_hollow(kind, name);
+            return Ok(is_hollow.then_some(Cond::Const(true)));
         };
+        let mut cond = self.compile_list(kind, name, entries.rules(), reading)?;
+        if let Some(rival) = entries.rivals.values().next() {
+            let replaced = self.compile_list(kind, name, entries.rules_with_rivals(), reading)?;
+            let reason = "a router may refuse an entry whose number is taken, or replace the old one";
+            let unread = Unread { head: kind.name(), arguments: rival.words, reason };
+            cond = one_of_readings(vec![cond, replaced], self.unmodelled_in(unread, (entries, reading)));
+        }
         self.lists.insert((kind, name, reading), cond.clone());
         Ok(Some(cond))
     }
 
+    fn compile_list<'r>(
+        &mut self,
+        kind: ListKind,
+        name: &str,
+        entries: impl Iterator<Item = &'r Rule<'a>>,
+        reading: Reading,
+    ) -> Result<Cond, Problem>
+    where
+        'a: 'r,
+    {
+        let (rules, printing) = (self.rules.lists, self.printing);
+        match kind {
+            ListKind::Prefix(family) => prefix::address_list(self, kind, name, entries, reading, |rule, notes| {
+                prefix::entry(family, rule, &rules, notes)
+            }),
+            ListKind::Acl(family) => prefix::address_list(self, kind, name, entries, reading, |rule, _| {
+                acl::entry(family, rule, reading, rules.acls)
+            }),
+            ListKind::Community(of) => self.first_match(kind, name, entries, reading, |rule| {
+                community::entry(of, rule, reading == Reading::Exact, &rules, printing)
+            }),
+            ListKind::AsPath => {
+                self.first_match(kind, name, entries, reading, |rule| as_path::entry(rule, &rules, printing))
+            }
+        }
+    }
+
     pub fn warn_undefined_list(&mut self, span: Span, kind: ListKind, name: &str, effect: &str) {
         let config = self.config;
-        self.warn_undefined(span, kind.name(), name, effect, config.lists.names(kind));
+        let known = std::iter::once(kind).flat_map(|kind| config.lists.names(kind));
+        self.warn_undefined(span, kind.name(), name, effect, known);
     }
 
     /// Every list but the ACLs, most of which are not about routes.
@@ -126,16 +154,19 @@ impl<'a> Resolver<'_, 'a> {
         }
     }
 
-    fn first_match(
+    fn first_match<'r>(
         &mut self,
         kind: ListKind,
         name: &str,
-        entries: &Entries<'a>,
+        entries: impl Iterator<Item = &'r Rule<'a>>,
         reading: Reading,
         read: impl Fn(&Rule<'a>) -> Result<Cond, Fault>,
-    ) -> Result<Cond, Problem> {
+    ) -> Result<Cond, Problem>
+    where
+        'a: 'r,
+    {
         let mut list = Vec::new();
-        for rule in entries.rules() {
+        for rule in entries {
             match rule.readable().and_then(&read) {
                 Ok(cond) => list.push(ListEntry { permit: rule.permit(), cond, span: rule.words.span() }),
                 Err(fault) => list.extend(self.unknown_entries(kind, rule, reading, fault.reason()?)),
@@ -152,11 +183,9 @@ impl<'a> Resolver<'_, 'a> {
         reading: Reading,
         reason: &'static str,
     ) -> Vec<ListEntry> {
-        let printing =
-            self.config.bgp.as_ref().filter(|_| kind == ListKind::AsPath).map(|process| process.path_printing());
+        let printing = matches!(kind, ListKind::AsPath | ListKind::Community(_)).then_some(self.printing);
         let unread = Unread { head: kind.name(), arguments: rule.words, reason };
-        let line =
-            self.unmodelled_in(unread, (reading, rule.expanded, rule.words.rest(), printing.unwrap_or_default()));
+        let line = self.unmodelled_in(unread, (reading, rule.expanded, rule.words.rest(), printing));
         let entry = |permit, line| ListEntry { permit, cond: Test::Unknown(line).into(), span: rule.words.span() };
         match rule.action {
             Some(permit) => vec![entry(permit, line)],

@@ -5,45 +5,42 @@ use routeproof_model::{
     Test,
 };
 
-use super::entries::{Entries, Rule};
+use super::entries::Rule;
 use super::{ListKind, Reading};
 use crate::cisco::config::Notes;
+use crate::cisco::dialects::{AclStyle, ListRules};
 use crate::cisco::resolver::Resolver;
-use crate::cisco::words::{Fault, Unread};
+use crate::cisco::words::Fault;
 
-pub(super) fn compile<'a>(
-    resolver: &mut Resolver<'_, 'a>,
-    family: Family,
-    name: &str,
-    entries: &Entries<'a>,
-    reading: Reading,
-) -> Result<Cond, Problem> {
-    let (kind, read) = (ListKind::Prefix(family), |rule: &Rule, notes: &mut Notes| entry(family, rule, notes));
-    let refused = address_list(resolver, kind, name, entries.rules(), reading, read)?;
-    let Some(rival) = entries.rivals.values().next() else { return Ok(refused) };
-    let replaced = address_list(resolver, kind, name, entries.rules_with_rivals(), reading, read)?;
-    let reason = "a router may refuse an entry whose number is taken, or replace the old one";
-    let line = resolver.unmodelled_in(Unread { head: kind.name(), arguments: rival.words, reason }, (entries, reading));
-    Ok(super::one_of_readings(vec![refused, replaced], line))
-}
-
-fn entry(family: Family, rule: &Rule, notes: &mut Notes) -> Result<PrefixEntry, Fault> {
-    let mut words = rule.words;
+pub(super) fn entry(family: Family, rule: &Rule, rules: &ListRules, notes: &mut Notes) -> Result<PrefixEntry, Fault> {
+    let (mut words, span) = (rule.words, rule.words.span());
+    if rules.acls == AclStyle::WithPrefixes && words.eat_exactly("any") {
+        return words.finish(PrefixEntry::range(rule.permit(), family.everything(), span));
+    }
     let net = words.prefix(family)?;
     let (length, longest) = (u32::from(net.prefix_len()), u32::from(family.bits()));
     let (mut ge, mut le) = (None, None);
-    while let Some(bound) = words.keyword(&["ge", "le"]) {
-        *(if bound == "ge" { &mut ge } else { &mut le }) = Some(words.number("a prefix length", length..=longest)?);
+    while let Some(bound) = words.keyword(&["ge", "le", "eq"]) {
+        if rules.zero_is_no_bound && words.eat_exactly("0") {
+            notes.warn(span, format!("`{bound} 0` is the same as no bound at all"));
+            continue;
+        }
+        let value = Some(words.number("a prefix length", length..=longest)?);
+        match bound {
+            "ge" => ge = value,
+            "le" => le = value,
+            _ => (ge, le) = (value, value),
+        }
     }
     words.finish(())?;
     let (min, max) = (ge.unwrap_or(length), le.unwrap_or(if ge.is_some() { longest } else { length }));
     if min > max {
-        return Err(Problem::new(words.span(), format!("`ge {min}` is above `le {max}`, so no length fits")).into());
+        return Err(Problem::new(span, format!("`ge {min}` is above `le {max}`, so no length fits")).into());
     }
-    if ge == Some(length) {
-        notes.warn(words.span(), format!("a router may refuse `ge {min}`: it should be above the prefix's own length"));
+    if ge == Some(length) && !rules.ge_may_be_own_length {
+        notes.warn(span, format!("a router may refuse `ge {min}`: it should be above the prefix's own length"));
     }
-    Ok(PrefixEntry::range(rule.permit(), PrefixRange::new(net, min as u8, max as u8), words.span()))
+    Ok(PrefixEntry::range(rule.permit(), PrefixRange::new(net, min as u8, max as u8), span))
 }
 
 pub(super) fn address_list<'r, 'a: 'r>(
@@ -64,7 +61,7 @@ pub(super) fn address_list<'r, 'a: 'r>(
         ListEntry { permit, cond, span }
     };
     // Entries stay in one prefix list, which the engines handle best, unless one of them is unmodelled.
-    let (mut known, mut mixed) = (Vec::new(), Vec::new());
+    let (mut known, mut mixed) = (Vec::with_capacity(rules.size_hint().0), Vec::new());
     for rule in rules {
         match rule.readable().and_then(|rule| read(rule, &mut resolver.notes)) {
             Ok(entry) => known.push(entry),
@@ -82,7 +79,7 @@ pub(super) fn address_list<'r, 'a: 'r>(
 }
 
 /// An address is tested as a host route.
-fn holds_address(entry: &PrefixEntry, scalar: Scalar) -> Cond {
+pub(in crate::cisco) fn holds_address(entry: &PrefixEntry, scalar: Scalar) -> Cond {
     if !matches!(entry.shape, PrefixShape::Lengths { max, .. } if max == entry.net.max_prefix_len()) {
         return Cond::Const(false);
     }

@@ -1,21 +1,23 @@
 //! The regular expressions of AS-path lists and expanded community lists.
 
-use routeproof_model::Problem;
 use routeproof_model::regex::{self, Regex, Underscore};
+use routeproof_model::{Problem, Span};
 
+use crate::cisco::dialects::ListRules;
 use crate::cisco::words::{Fault, Words};
 
-/// The rest of the line, without the quotes that may surround it.
-pub(super) fn text<'a>(words: Words<'a>) -> Result<&'a str, Fault> {
-    let rest = words.rest();
-    if rest.is_empty() {
-        return Err(words.expected("a regular expression").into());
+/// `written` without the quotes that may surround it.
+pub(super) fn text<'a>(written: &'a str, words: Words, rules: &ListRules) -> Result<&'a str, Fault> {
+    match written.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
+        _ if written.is_empty() => Err(words.expected("a regular expression").into()),
+        Some(inner) if rules.strips_quotes => Ok(inner),
+        Some(_) => Err(Fault::Unknown("the quotes may be read as part of the regular expression")),
+        None => Ok(written),
     }
-    Ok(rest.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(rest))
 }
 
-pub(super) fn parse(text: &str, words: Words) -> Result<Regex, Fault> {
-    if text.match_indices('{').any(|(at, _)| !text[..at].ends_with('\\')) {
+pub(super) fn parse(text: &str, span: Span, rules: &ListRules) -> Result<Regex, Fault> {
+    if !rules.braces_repeat && text.match_indices('{').any(|(at, _)| !text[..at].ends_with('\\')) {
         return Err(Fault::Unknown("whether braces count repeats in a regular expression is not known"));
     }
     regex::parse(text, Underscore::Boundary).map_err(|cause| {
@@ -24,7 +26,7 @@ pub(super) fn parse(text: &str, words: Words) -> Result<Regex, Fault> {
         if !text.contains('\\') && (count('(') != count(')') || count('[') > count(']'))
             || text.starts_with(['*', '+', '?'])
         {
-            Problem::new(words.next_span(), format!("this regular expression is not valid: {cause}")).into()
+            Problem::new(span, format!("this regular expression is not valid: {cause}")).into()
         } else {
             Fault::Unknown("the regular expression uses a construct that is not modelled")
         }

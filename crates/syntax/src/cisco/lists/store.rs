@@ -1,18 +1,24 @@
 //! The commands that add entries to lists and remove them.
 
-use std::collections::BTreeMap;
-
 use routeproof_model::{Area, Family, Problem};
+use rustc_hash::FxHashMap;
 
 use super::ListKind;
 use super::entries::{Entries, Rule};
+use crate::cisco::blocks::{Head, Node};
 use crate::cisco::config::Notes;
-use crate::cisco::tree::{Head, Node};
+use crate::cisco::dialects::ListRules;
 use crate::cisco::values::decimal;
 use crate::cisco::words::Words;
 
 #[derive(Default)]
-pub(in crate::cisco) struct Lists<'a>(BTreeMap<(ListKind, &'a str), Entries<'a>>);
+pub(in crate::cisco) struct Lists<'a> {
+    named: FxHashMap<(ListKind, &'a str), Entries<'a>>,
+    /// Path expressions read characters, in a dialect where they otherwise read whole AS numbers.
+    pub paths_are_text: bool,
+    pub paths_are_dotted: bool,
+    pub has_aliases: bool,
+}
 
 /// The list that a command is about.
 #[derive(Clone, Copy)]
@@ -20,16 +26,25 @@ struct Target<'a> {
     kind: ListKind,
     name: &'a str,
     expanded: bool,
+    rules: &'static ListRules,
 }
 
 impl<'a> Lists<'a> {
     /// An empty list counts as undefined.
     pub fn get(&self, kind: ListKind, name: &'a str) -> Option<&Entries<'a>> {
-        self.0.get(&(kind, name)).filter(|entries| !entries.is_empty())
+        self.named.get(&(kind, name)).filter(|entries| !entries.is_empty())
     }
 
-    pub fn names(&self, kind: ListKind) -> impl Iterator<Item = &'a str> {
-        self.0.range((kind, "")..).map_while(move |(&(other, name), _)| (other == kind).then_some(name))
+    /// Whether the list has a description and no entries.
+    pub fn is_hollow(&self, kind: ListKind, name: &'a str) -> bool {
+        self.named.get(&(kind, name)).is_some_and(|entries| entries.is_described && entries.is_empty())
+    }
+
+    /// In order.
+    pub fn names(&self, kind: ListKind) -> Vec<&'a str> {
+        let mut names: Vec<_> = self.named.keys().filter(|key| key.0 == kind).map(|key| key.1).collect();
+        names.sort_unstable();
+        names
     }
 
     pub fn read(&mut self, kind: ListKind, head: Head<'a>, node: &Node<'a>, notes: &mut Notes) -> Result<(), Problem> {
@@ -40,19 +55,18 @@ impl<'a> Lists<'a> {
         let style = match kind {
             ListKind::Community(_) if words.eat_among_names("standard") => Some(false),
             ListKind::Community(_) if words.eat_among_names("expanded") => Some(true),
+            ListKind::Community(_) if words.eat_exactly("regexp") => Some(true),
             ListKind::Acl(_) => Some(!head.phrase.ends_with("standard")),
             _ => None,
         };
         let name = words.name("the name of a list")?;
-        let by_number = matches!(kind, ListKind::Community(_)) && decimal(name).is_some_and(|number| number >= 100);
-        let target = Target { kind, name, expanded: style.unwrap_or(by_number) };
-        let has_block =
-            matches!(kind, ListKind::Acl(_) | ListKind::Community(routeproof_model::CommunityKind::Extended));
+        let rules = &head.dialect.rules.lists;
+        let by_number = || rules.numbers_give_style && decimal(name).is_some_and(|number| number >= 100);
+        let expanded = style.unwrap_or_else(|| matches!(kind, ListKind::Community(_)) && by_number());
+        let target = Target { kind, name, expanded, rules };
         if head.negated && words.is_empty() {
-            self.0.remove(&(kind, name));
-        } else if !has_block
-            || !words.is_empty() && !matches!(kind, ListKind::Acl(Family::Ipv4)) && node.children.is_empty()
-        {
+            self.named.remove(&(kind, name));
+        } else if !words.is_empty() || (head.dialect.mode_of)(head.global).is_none() {
             self.apply(target, head.negated, words, false, notes)?;
         }
         for child in &node.children {
@@ -78,10 +92,10 @@ impl<'a> Lists<'a> {
         };
         // Whatever follows the number, `no` removes the whole list.
         if head.negated {
-            self.0.remove(&(kind, name));
+            self.named.remove(&(kind, name));
             return Ok(());
         }
-        self.apply(Target { kind, name, expanded }, false, words, true, notes)
+        self.apply(Target { kind, name, expanded, rules: &head.dialect.rules.lists }, false, words, true, notes)
     }
 
     pub fn resequence(&mut self, head: Head<'a>) -> Result<(), Problem> {
@@ -90,7 +104,7 @@ impl<'a> Lists<'a> {
         let mut number =
             |what| words.optional(|word| decimal(word).filter(|&n| n > 0)).ok_or_else(|| words.expected(what));
         let (first, step) = (number("the first sequence number")?, number("a step")?);
-        if let Some(entries) = self.0.get_mut(&(ListKind::Acl(Family::Ipv4), name)) {
+        if let Some(entries) = self.named.get_mut(&(ListKind::Acl(Family::Ipv4), name)) {
             entries.renumber(first, step);
         }
         Ok(())
@@ -105,19 +119,24 @@ impl<'a> Lists<'a> {
         open_ended: bool,
         notes: &mut Notes,
     ) -> Result<(), Problem> {
-        let (Target { kind, name, expanded }, span) = (target, words.span());
+        let (Target { kind, name, expanded, rules }, span) = (target, words.span());
         let number = sequence_number(kind, &mut words)?;
+        let entries = self.named.entry((kind, name)).or_insert_with(|| Entries::new(span));
         let action = match words.keyword(&["permit", "deny", "remark", "description"]) {
-            Some("remark" | "description") => return Ok(()),
+            Some("remark" | "description") => {
+                entries.is_described = !negated;
+                return Ok(());
+            }
             Some(action) => Some(action == "permit"),
             None if open_ended || negated && number.is_some() && words.is_empty() => None,
             None => Some(words.action()?),
         };
         let rule = Rule { action, expanded, words };
-        let entries = self.0.entry((kind, name)).or_insert_with(|| Entries::new(span));
         if negated {
             let removed = match number {
-                Some(number) if words.is_empty() => entries.remove_number(number.into()),
+                Some(number) if words.is_empty() || rules.numbers_replace == Some(true) => {
+                    entries.remove_number(number.into())
+                }
                 _ => entries.remove_like(&rule),
             };
             if !removed {
@@ -126,7 +145,13 @@ impl<'a> Lists<'a> {
                     format!("{} `{name}` has no entry that reads like this, so none is removed", kind.name()),
                 );
             }
-        } else if !entries.insert(number, if matches!(kind, ListKind::Prefix(_)) { 5 } else { 10 }, rule) {
+            return Ok(());
+        }
+        if let Some(number) = number.filter(|_| rules.numbers_replace == Some(true)) {
+            entries.remove_number(number.into());
+        }
+        let step = if matches!(kind, ListKind::Prefix(_)) { rules.steps.0 } else { rules.steps.1 };
+        if !entries.insert(number, step, rule) {
             notes.warn(span, format!("{} `{name}` already has an entry of this number", kind.name()));
         }
         Ok(())

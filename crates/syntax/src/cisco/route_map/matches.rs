@@ -1,80 +1,13 @@
 //! The `match` lines of a route-map.
 
-use routeproof_model::{CommunityKind, Cond, Family, Learned, Problem, Protocol, Rpki, Scalar, Test};
+use routeproof_model::{AsSet, Cond, Learned, NextHop, PathPattern, Problem, Protocol, Rpki, Scalar, Test};
 
-use super::{Clause, Condition, Purpose};
+use super::{Clause, Condition, Match, Purpose};
+use crate::cisco::dialects::AclStyle;
 use crate::cisco::lists::{ListKind, Reading, one_of_readings};
-use crate::cisco::phrases::Phrases;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::values::decimal;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Match {
-    /// Tests the prefix, or else this address of the route.
-    Addresses(ListKind, Option<Scalar>),
-    Communities(CommunityKind),
-    AsPath,
-    Number(Scalar),
-    Rpki,
-    RouteType,
-    SourceProtocol,
-    PolicyList,
-    /// Known, and about something that the model's routes do not have.
-    Unmodelled,
-    Unknown,
-}
-
-const ACL4: ListKind = ListKind::Acl(Family::Ipv4);
-const ACL6: ListKind = ListKind::Acl(Family::Ipv6);
-
-static MATCHES: Phrases<Match> = Phrases::new(&[
-    (Match::Addresses(ACL4, None), "ip address"),
-    (Match::Addresses(ACL6, None), "ipv6 address"),
-    (Match::Addresses(ACL4, Some(Scalar::NextHop)), "ip next-hop"),
-    (Match::Addresses(ACL6, Some(Scalar::NextHop)), "ipv6 next-hop"),
-    (Match::Addresses(ACL4, Some(Scalar::Neighbor)), "ip route-source"),
-    (Match::Addresses(ACL6, Some(Scalar::Neighbor)), "ipv6 route-source"),
-    (Match::Communities(CommunityKind::Standard), "community"),
-    (Match::Communities(CommunityKind::Extended), "extcommunity"),
-    (Match::Communities(CommunityKind::Large), "large-community"),
-    (Match::AsPath, "as-path"),
-    (Match::Number(Scalar::Med), "metric"),
-    (Match::Number(Scalar::LocalPref), "local-preference"),
-    (Match::Number(Scalar::Tag), "tag"),
-    (Match::Rpki, "rpki"),
-    (Match::RouteType, "route-type"),
-    (Match::SourceProtocol, "source-protocol"),
-    (Match::PolicyList, "policy-list"),
-    (
-        Match::Unmodelled,
-        "additional-paths, clns, interface, ip route-source redistribution-source, length, mdt-group, mpls-label, \
-         omp-tag, security-group, tag list, track",
-    ),
-]);
-
-impl Match {
-    pub fn take(words: &mut Words) -> (Match, &'static str) {
-        let (kind, phrase) = MATCHES.take(words).unwrap_or((Match::Unknown, ""));
-        let mut ahead = *words;
-        match kind {
-            Match::Addresses(ListKind::Acl(family), scalar) if ahead.eat_among_names("prefix-list") => {
-                *words = ahead;
-                (Match::Addresses(ListKind::Prefix(family), scalar), phrase)
-            }
-            _ => (kind, phrase),
-        }
-    }
-
-    pub fn depends_on(self, purpose: Purpose) -> bool {
-        match self {
-            Match::Number(Scalar::Tag) | Match::SourceProtocol => purpose == Purpose::Neighbor,
-            Match::Addresses(_, Some(Scalar::Neighbor)) => purpose == Purpose::Origination,
-            Match::PolicyList => true,
-            _ => false,
-        }
-    }
-}
 
 impl<'a> Resolver<'_, 'a> {
     pub(super) fn conditions(&mut self, clause: &Clause<'a>, purpose: Purpose) -> Result<Cond, Problem> {
@@ -123,8 +56,18 @@ impl<'a> Resolver<'_, 'a> {
             Cond::from(Test::Unknown(resolver.unmodelled_in(unread, ("match", kind, &line.withdrawn))))
         };
         let (mut words, mut any) = (line.words, Vec::new());
-        if words.is_empty() && !matches!(kind, Match::Unmodelled) {
+        if words.is_empty() && kind != Match::Unmodelled {
             return Err(words.expected("something to match"));
+        }
+        if kind == Match::Inverted {
+            let (inner, head) = Match::take(&mut words, self.dialect);
+            if !matches!(inner, Match::AsPath | Match::PathLength | Match::Communities(_)) {
+                return Ok(unknown(self, UNKNOWN_OPTION));
+            }
+            return Ok(!self.condition(inner, head, &Condition { words, withdrawn: Vec::new() }, purpose)?);
+        }
+        if let Match::Communities(of) = kind {
+            return self.communities(of, head, line);
         }
         while let Some(word) = words.peek() {
             if line.withdrawn.contains(&word) {
@@ -133,7 +76,7 @@ impl<'a> Resolver<'_, 'a> {
             }
             match self.alternative(kind, &mut words, purpose) {
                 Ok(Some(cond)) => any.push(cond),
-                Ok(None) => any.push(unknown(self, "what an undefined list of this kind matches is not known")),
+                Ok(None) => any.push(unknown(self, UNDEFINED_LIST)),
                 Err(fault) => {
                     any.push(unknown(self, fault.reason()?));
                     break;
@@ -143,17 +86,21 @@ impl<'a> Resolver<'_, 'a> {
         if any.is_empty() {
             any.push(unknown(self, NOT_IN_MODEL));
         }
-        if kind.depends_on(purpose) && purpose == Purpose::Neighbor && kind != Match::PolicyList {
+        if kind.depends_on(purpose, &self.rules.maps) && purpose == Purpose::Neighbor && kind != Match::PolicyList {
             any.push(unknown(self, "a router may ignore this test in a neighbor's route-map"));
         }
-        let Match::Addresses(ListKind::Acl(family) | ListKind::Prefix(family), _) = kind else {
-            return Ok(either(any));
-        };
+        let Some(family) = kind.family() else { return Ok(either(any)) };
         let own_family = Cond::from(Test::Family(family));
-        Ok(if self.dialect.other_family_matches {
-            Cond::Any([!own_family].into_iter().chain(any).collect())
-        } else {
-            Cond::All(vec![own_family, either(any)])
+        Ok(match self.rules.maps.other_family_matches {
+            Some(true) => Cond::Any([!own_family].into_iter().chain(any).collect()),
+            Some(false) => Cond::All(vec![own_family, either(any)]),
+            None => {
+                let otherwise = Test::Unknown(self.on_other_family(kind, line.words));
+                Cond::Any(vec![
+                    Cond::All(vec![own_family.clone(), either(any)]),
+                    Cond::All(vec![!own_family, otherwise.into()]),
+                ])
+            }
         })
     }
 
@@ -163,63 +110,66 @@ impl<'a> Resolver<'_, 'a> {
             Match::Addresses(_, Some(Scalar::Neighbor)) if purpose == Purpose::Origination => {
                 return Err(Fault::Unknown("the router that an IGP route came from is not modelled"));
             }
-            Match::Addresses(list, scalar) => {
-                let matches = self.dialect.undefined_address_list_matches;
-                let effect = if matches { "it matches every route" } else { "it matches no route" };
-                let reading = scalar.map_or(Reading::Plain, Reading::Address);
-                self.named(list, words, reading, effect)?.unwrap_or(Cond::Const(matches))
+            Match::Addresses(ListKind::Acl(_), _) if self.rules.lists.acls == AclStyle::Unknown => {
+                return Err(Fault::Unknown("an access-list here is meant for packets, and may be ignored for routes"));
             }
-            Match::Communities(of) => return self.communities(of, words),
-            Match::AsPath => return Ok(self.named(ListKind::AsPath, words, Reading::Plain, UNDEFINED)?),
+            Match::Addresses(list, scalar) => {
+                return Ok(self.named(list, words, scalar.map_or(Reading::Plain, Reading::Address))?);
+            }
+            Match::AsPath => return Ok(self.named(ListKind::AsPath, words, Reading::Plain)?),
+            Match::PathLength => path_length(words)?,
+            Match::Origin => {
+                let origin = words.value("`igp`, `egp` or `incomplete`", |word| Scalar::Origin.parse(word))?;
+                Cond::equals(Scalar::Origin, origin)
+            }
+            Match::NextHop(family) => Cond::equals(Scalar::NextHop, NextHop::Address(words.address(family)?).number()),
             Match::Number(scalar) => number(scalar, words)?,
             Match::Rpki => {
-                let state = match words.one_of(&["valid", "invalid", "not-found"])? {
+                let state = match words.one_of(&["valid", "invalid", "not-found", "notfound"])? {
                     "valid" => Rpki::Valid,
                     "invalid" => Rpki::Invalid,
                     _ => Rpki::NotFound,
                 };
                 Cond::equals(Scalar::Rpki, state as u128)
             }
-            Match::RouteType if words.eat_among_names("local") => Cond::equals(Scalar::Learned, Learned::Local as u128),
+            Match::RouteType | Match::PeeringType if words.eat_among_names("local") => {
+                Cond::equals(Scalar::Learned, Learned::Local as u128)
+            }
+            Match::PeeringType if purpose != Purpose::Origination && !self.printing.confederation => {
+                match words.keyword(&["external", "internal"]).ok_or(Fault::Unknown(UNKNOWN_OPTION))? {
+                    "external" => Cond::equals(Scalar::Learned, Learned::Ebgp as u128),
+                    _ => Cond::between(Scalar::Learned, Learned::Ibgp as u128, Learned::Client as u128),
+                }
+            }
             Match::SourceProtocol => self.source_protocol(words)?,
             Match::PolicyList => return self.policy_list(words, purpose),
-            Match::RouteType | Match::Unmodelled => return Err(Fault::Unknown(NOT_IN_MODEL)),
-            Match::Unknown => return Err(Fault::Unknown(UNKNOWN_STATEMENT)),
+            Match::RouteType | Match::PeeringType | Match::Unmodelled => return Err(Fault::Unknown(NOT_IN_MODEL)),
+            Match::Unknown | Match::Inverted | Match::Communities(_) => return Err(Fault::Unknown(UNKNOWN_STATEMENT)),
         };
         Ok(Some(cond))
     }
 
-    fn named(
+    /// What the named list matches, or `None` if it is undefined and that is not known.
+    pub(super) fn named(
         &mut self,
         kind: ListKind,
         words: &mut Words<'a>,
         reading: Reading,
-        effect: &str,
     ) -> Result<Option<Cond>, Problem> {
         let (span, name) = (words.next_span(), words.name("the name of a list")?);
-        let cond = self.list(kind, name, reading)?;
-        if cond.is_none() {
-            self.warn_undefined_list(span, kind, name, effect);
-        }
-        Ok(cond)
-    }
-
-    /// A final `exact-match` applies to every list on the line.
-    fn communities(&mut self, of: CommunityKind, words: &mut Words<'a>) -> Result<Option<Cond>, Fault> {
-        let is_exact =
-            |word: &str| word.eq_ignore_ascii_case("exact-match") || word.len() >= 3 && "exact-match".starts_with(word);
-        let exact = (*words).skip(1).any(is_exact);
-        let reading = if exact { Reading::Exact } else { Reading::Plain };
-        let cond = self.named(ListKind::Community(of), words, reading, UNDEFINED)?;
-        words.eat_among_names("exact-match");
-        Ok(cond)
+        Ok(self.list(kind, name, reading)?.or_else(|| {
+            let matches = (self.rules.lists.undefined_matches)(kind);
+            let effect = matches.map(|all| if all { "it matches every route" } else { "it matches no route" });
+            self.warn_undefined_list(span, kind, name, effect.unwrap_or(UNDEFINED));
+            matches.map(Cond::Const)
+        }))
     }
 
     fn source_protocol(&mut self, words: &mut Words<'a>) -> Result<Cond, Fault> {
-        let name = words.keyword(&["bgp", "connected", "eigrp", "isis", "ospf", "ospfv3", "rip", "static"]);
+        let name = words.keyword(&["bgp", "connected", "direct", "eigrp", "isis", "ospf", "ospfv3", "rip", "static"]);
         let protocols: &[Protocol] = match name.ok_or(Fault::Unknown(UNKNOWN_OPTION))? {
             "bgp" => &[Protocol::Bgp],
-            "connected" => &[Protocol::Connected],
+            "connected" | "direct" => &[Protocol::Connected],
             "eigrp" => &[Protocol::Eigrp],
             "isis" => &[Protocol::Isis],
             "ospf" => &[Protocol::Ospf, Protocol::Ospf3],
@@ -254,9 +204,10 @@ impl<'a> Resolver<'_, 'a> {
 }
 
 const UNDEFINED: &str = "what it matches is not known";
+pub(super) const UNDEFINED_LIST: &str = "what an undefined list of this kind matches is not known";
 const NOT_IN_MODEL: &str = "it tests something that the model's routes do not have";
 
-fn either(mut any: Vec<Cond>) -> Cond {
+pub(super) fn either(mut any: Vec<Cond>) -> Cond {
     if any.len() == 1 { any.remove(0) } else { Cond::Any(any) }
 }
 
@@ -265,8 +216,24 @@ fn number(scalar: Scalar, words: &mut Words) -> Result<Cond, Fault> {
     if scalar == Scalar::Med && words.eat("external") {
         return Err(Fault::Unknown(NOT_IN_MODEL));
     }
+    if scalar == Scalar::Tag && words.eat_exactly("untagged") {
+        return Ok(Cond::equals(scalar, 0));
+    }
     let value = if scalar == Scalar::Tag { words.tag()? } else { words.number("a number", 0..=u32::MAX)? };
     let has_deviation = scalar == Scalar::Med && words.eat_exactly("+-");
     let deviation = if has_deviation { words.value("a deviation", decimal)? } else { 0 };
     Ok(Cond::between(scalar, value.saturating_sub(deviation).into(), value.saturating_add(deviation).into()))
+}
+
+/// `= N`, `<= N` or `>= N`, or two of those joined by `and`.
+fn path_length(words: &mut Words) -> Result<Cond, Fault> {
+    let at_least = |count| Cond::from(Test::Path(PathPattern::containing(&AsSet::all(), count, "as-path length")));
+    let mut bounds = Vec::new();
+    while bounds.is_empty() || words.eat_exactly("and") {
+        let relation = words.keyword(&["=", "<=", ">="]).ok_or(Fault::Unknown(UNKNOWN_OPTION))?;
+        let length = words.number("a path length", 0..=4000)?;
+        bounds.extend((relation != "<=").then(|| at_least(length)));
+        bounds.extend((relation != ">=").then(|| !at_least(length + 1)));
+    }
+    Ok(Cond::All(bounds))
 }

@@ -2,27 +2,110 @@
 
 use routeproof_model::{Changes, CommunityKind, Family, Protocol};
 
-use super::dialect::{Appetite, Dialect, Global, Mode};
-use super::lists::ListKind;
-use super::phrases::Phrases;
-use crate::Vendor;
+use super::modes::{self, Commands, LIST};
+use super::*;
+use crate::cisco::{bgp, route_map};
 
 pub(super) static IOS: Dialect = Dialect {
     vendor: Vendor::Ios,
+    layout: Layout::Exits,
     globals: &GLOBALS,
     mode_of,
-    unknown_mode: &NESTED,
-    undefined_route_map_permits: false,
-    undefined_address_list_matches: true,
-    other_family_matches: true,
-    matches_read_original: true,
-    continued_route_is_permitted: true,
-    reflected_changes: Changes::NextHopOnly,
-    sent_by_default: &[],
-    local_weight: 32768,
+    texts_end_in_eof: false,
+    interface_kinds: "Ethernet FastEthernet GigabitEthernet Tunnel TenGigabitEthernet TwoGigabitEthernet \
+        TwentyFiveGigE FiveGigabitEthernet FortyGigabitEthernet HundredGigE Loopback Null Port-channel POS Serial \
+        Vlan Dialer BDI BVI ATM Multilink Cellular Virtual-Template VirtualPortGroup",
+    matches: &route_map::MATCHES,
+    sets: &route_map::SETS,
+    process_commands: &bgp::PROCESS_COMMANDS,
+    neighbor_commands: &bgp::NEIGHBOR_COMMANDS,
+    rules: RULES,
+    in_release: |_, _| {},
 };
 
-static GLOBALS: Phrases<Global> = Phrases::new(&[
+pub(super) const RULES: Rules = Rules {
+    lists: ListRules {
+        steps: (5, 10),
+        numbers_replace: None,
+        numbers_give_style: true,
+        zero_is_no_bound: false,
+        ge_may_be_own_length: false,
+        undefined_matches: |kind| matches!(kind, ListKind::Prefix(_) | ListKind::Acl(_)).then_some(true),
+        undefined_permits: |_| Some(true),
+        acls: AclStyle::Bitwise,
+        internet_matches_all: Some(true),
+        deletes_each_value: false,
+        names_well_known: false,
+        matches_no_communities: true,
+        braces_repeat: false,
+        strips_quotes: true,
+        has_path_modes: false,
+    },
+    maps: MapRules {
+        uses_rpl: false,
+        last_number: 65535,
+        undefined_permits: false,
+        other_family_matches: Some(true),
+        matches_read_original: true,
+        matches_replace: false,
+        community_lists_are_alternatives: true,
+        neighbors_match_tags: false,
+        sets_act_as_entered: false,
+        extended_sets_add: false,
+        highest_weight: 65535,
+        continued_route_is_permitted: true,
+        denials_continue: false,
+        continues_in_origination: false,
+        missing_target: Some(MissingTarget::Ignored),
+        may_continue_backward: false,
+        subroutine: None,
+        default_route: DefaultRouteMap::AsksTable,
+    },
+    neighbors: NeighborRules {
+        are_blocks: false,
+        activation: Activation::WhereDeclared,
+        outer_level_covers_all: false,
+        no_overrides: false,
+        names_are_groups: false,
+        members_filter_outbound: false,
+        lowest_template_wins: false,
+        undefined_templates_are_empty: false,
+        vrfs_are_separate: false,
+        sending_replaces: false,
+        large_goes_with_standard: true,
+    },
+    exchange: ExchangeRules {
+        requires_policy: false,
+        members_require_policy: false,
+        profile_is_assumed: false,
+        checks_first_as: false,
+        map_filters_first: Some(true),
+        reflected_changes: Some(Changes::NextHopOnly),
+        reflected_next_hop: ReflectedNextHop::Never,
+        sent_by_default: &[],
+        sends_all_internally: false,
+        checks_peer_as: false,
+        clears_med_first: false,
+        edits_path_first: false,
+        spares_peer_as: false,
+        replacing_implies_all: false,
+        honours_well_known: false,
+        unsuppress_replaces_map: false,
+        originated_default_is_the_only_one: false,
+    },
+    table: TableRules {
+        local_weight: 32768,
+        origin_by_protocol: false,
+        guards_default_route: true,
+        network_excludes: |_| true,
+        redistributions_add_up: true,
+        options_are_removed_singly: true,
+        is_shared_with_host: false,
+        refuses_host_bits: true,
+    },
+};
+
+pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[
     (Global::Hostname, "hostname"),
     (Global::Interface, "interface"),
     (Global::DefaultInterface, "default interface"),
@@ -72,76 +155,36 @@ static GLOBALS: Phrases<Global> = Phrases::new(&[
     (Global::Exec, "configure, copy, do, end, show, terminal, write"),
 ]);
 
+/// An undefined prefix list holds every route. What other lists do is not known.
+pub(super) fn only_prefix_lists(kind: ListKind) -> Option<bool> {
+    matches!(kind, ListKind::Prefix(_)).then_some(true)
+}
+
 fn mode_of(global: Global) -> Option<&'static Mode> {
     match global {
-        Global::Interface => Some(&INTERFACE),
-        Global::Vrf => Some(&VRF),
-        Global::List(ListKind::Acl(_) | ListKind::Community(CommunityKind::Extended)) => Some(&LIST),
-        Global::RouteMap | Global::PolicyList => Some(&ROUTE_MAP),
         Global::Bgp => Some(&BGP),
-        Global::Igp(_) => Some(&IGP),
-        Global::Definition | Global::Other | Global::Shared => Some(&OTHER),
-        _ => None,
+        Global::List(ListKind::Community(CommunityKind::Extended)) => Some(&LIST),
+        _ => modes::usual(global),
     }
 }
 
-type Commands = Phrases<Option<&'static Mode>>;
-
-static NO_COMMANDS: Commands = Phrases::new(&[]);
-static NESTED: Mode = Mode { commands: &NO_COMMANDS, appetite: Appetite::Opaque };
-
-static OTHER: Mode = Mode { commands: &OTHER_COMMANDS, appetite: Appetite::Opaque };
-static OTHER_COMMANDS: Commands =
-    Phrases::new(&[(None, "class, deny, description, host, match, neighbor, network, permit, remark, set, shutdown")]);
-
-static INTERFACE: Mode = Mode { commands: &INTERFACE_COMMANDS, appetite: Appetite::Shared };
-static INTERFACE_COMMANDS: Commands = Phrases::new(&[
-    (
-        None,
-        "description, ip access-group, ip address, ip policy, ip unnumbered, ip vrf forwarding, ipv6 address, \
-         ipv6 traffic-filter, shutdown, switchport, vrf forwarding",
-    ),
-    (Some(&NESTED), "cem, frame-relay interface-dlci, pvc, service instance, vrrp, xconnect"),
-]);
-
-static VRF: Mode = Mode { commands: &VRF_COMMANDS, appetite: Appetite::Unknown };
-static VRF_COMMANDS: Commands = Phrases::new(&[
-    (None, "bgp next-hop, description, export, import, maximum, rd, route-replicate, route-target"),
-    (Some(&VRF_FAMILY), "address-family"),
-]);
-static VRF_FAMILY: Mode = Mode { commands: &VRF_FAMILY_COMMANDS, appetite: Appetite::Unknown };
-static VRF_FAMILY_COMMANDS: Commands =
-    Phrases::new(&[(None, "bgp next-hop, export, import, maximum, route-replicate, route-target")]);
-
-static LIST: Mode = Mode { commands: &LIST_COMMANDS, appetite: Appetite::Unknown };
-static LIST_COMMANDS: Commands = Phrases::new(&[(None, "deny, dynamic, evaluate, permit, remark, sequence")]);
-
-static ROUTE_MAP: Mode = Mode { commands: &ROUTE_MAP_COMMANDS, appetite: Appetite::Unknown };
-static ROUTE_MAP_COMMANDS: Commands = Phrases::new(&[(None, "continue, description, match, set")]);
-
-static IGP: Mode = Mode { commands: &IGP_COMMANDS, appetite: Appetite::Unknown };
-static IGP_COMMANDS: Commands = Phrases::new(&[(
-    None,
-    "address-family, area, bfd all-interfaces, distance, distribute-list, mpls ldp autoconfig, mpls ldp sync, \
-     neighbor, network, passive-interface, redistribute, router-id, version 1, version 2",
-)]);
-
 /// The commands that `router bgp` shares with its address families.
-const BGP_TABLE: &str = "aggregate-address, auto-summary, bgp, default-information, default-metric, distance, \
-    distribute-list, import, maximum-paths, neighbor, network, redistribute, snmp context, synchronization, table-map";
+pub(super) const BGP_TABLE: &str = "aggregate-address, auto-summary, bgp, default-information, default-metric, \
+    distance, distribute-list, import, maximum-paths, neighbor, network, redistribute, snmp context, synchronization, \
+    table-map";
 
-static BGP: Mode = Mode { commands: &BGP_COMMANDS, appetite: Appetite::Unknown };
+static BGP: Mode = Mode::new(&BGP_COMMANDS, Appetite::Unknown);
 static BGP_COMMANDS: Commands = Phrases::new(&[
     (None, BGP_TABLE),
     (None, "router-id, scope, timers bgp"),
     (Some(&BGP_FAMILY), "address-family"),
     (Some(&TEMPLATE), "template peer-policy, template peer-session"),
-    (Some(&NESTED), "bmp"),
+    (Some(&UNKNOWN_MODE), "bmp"),
 ]);
-static BGP_FAMILY: Mode = Mode { commands: &BGP_FAMILY_COMMANDS, appetite: Appetite::Unknown };
+static BGP_FAMILY: Mode = Mode::new(&BGP_FAMILY_COMMANDS, Appetite::Unknown);
 static BGP_FAMILY_COMMANDS: Commands = Phrases::new(&[(None, BGP_TABLE)]);
 
-static TEMPLATE: Mode = Mode { commands: &TEMPLATE_COMMANDS, appetite: Appetite::Unknown };
+static TEMPLATE: Mode = Mode::new(&TEMPLATE_COMMANDS, Appetite::Unknown);
 static TEMPLATE_COMMANDS: Commands = Phrases::new(&[(
     None,
     "advertise, advertise-map, advertisement-interval, allowas-in, as-override, capability, default-originate, \

@@ -1,0 +1,164 @@
+//! The Cisco NX-OS dialect.
+
+use routeproof_model::{Area, Attribute, Scalar};
+
+use super::ios::{self, RULES as IOS};
+use super::modes::{self, Commands, NO_COMMANDS};
+use super::*;
+use crate::cisco::bgp::{self, Flag, Reach, Template};
+use crate::cisco::route_map;
+
+pub(super) static NXOS: Dialect = Dialect {
+    vendor: Vendor::Nxos,
+    layout: Layout::Indented,
+    globals: &GLOBALS,
+    mode_of,
+    texts_end_in_eof: false,
+    interface_kinds: "Ethernet loopback mgmt port-channel Vlan nve Tunnel Null",
+    matches: &MATCHES,
+    sets: &SETS,
+    process_commands: &PROCESS_COMMANDS,
+    neighbor_commands: &NEIGHBOR_COMMANDS,
+    rules: RULES,
+    in_release: |_, _| {},
+};
+
+const RULES: Rules = Rules {
+    lists: ListRules {
+        numbers_give_style: false,
+        undefined_matches: ios::only_prefix_lists,
+        undefined_permits: ios::only_prefix_lists,
+        acls: AclStyle::Unknown,
+        internet_matches_all: None,
+        ..IOS.lists
+    },
+    maps: MapRules {
+        other_family_matches: None,
+        denials_continue: true,
+        continues_in_origination: true,
+        missing_target: None,
+        ..IOS.maps
+    },
+    neighbors: NeighborRules {
+        are_blocks: true,
+        activation: Activation::None,
+        no_overrides: true,
+        lowest_template_wins: true,
+        undefined_templates_are_empty: true,
+        ..IOS.neighbors
+    },
+    exchange: ExchangeRules {
+        map_filters_first: None,
+        reflected_changes: None,
+        checks_peer_as: true,
+        replacing_implies_all: true,
+        ..IOS.exchange
+    },
+    table: TableRules {
+        network_excludes: |_| false,
+        redistributions_add_up: false,
+        options_are_removed_singly: false,
+        refuses_host_bits: false,
+        ..IOS.table
+    },
+};
+
+static GLOBALS: Phrases<Global> = Phrases::extending(
+    &ios::GLOBALS,
+    &[
+        (Global::Hostname, "switchname"),
+        (Global::Vrf, "vrf context"),
+        (Global::DottedAs, "as-format asdot"),
+        (Global::List(ListKind::Acl(Family::Ipv4)), "ip access-list"),
+        (
+            Global::Other,
+            "callhome, cli, copp, evpn, feature, hardware, icam, install, ip access-list match-local-traffic, nv, \
+             nxapi, port-profile, role, ssh, vdc, vpc domain",
+        ),
+    ],
+);
+
+fn mode_of(global: Global) -> Option<&'static Mode> {
+    match global {
+        Global::Bgp => Some(&BGP),
+        Global::Interface => Some(&INTERFACE),
+        Global::Vrf => Some(&VRF),
+        Global::Igp(_) => Some(&modes::IGP_WITH_VRFS),
+        _ => modes::usual(global),
+    }
+}
+
+static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
+static INTERFACE_COMMANDS: Commands =
+    Phrases::extending(&modes::INTERFACE_COMMANDS, &[(None, "vrf member"), (Some(&UNKNOWN_MODE), "hsrp, member vni")]);
+
+static VRF: Mode = Mode::new(&VRF_COMMANDS, Appetite::Shared);
+static VRF_COMMANDS: Commands =
+    Phrases::extending(&modes::VRF_COMMANDS, &[(None, "ip domain-name, ip name-server, ip route, ipv6 route, vni")]);
+
+static BGP: Mode = Mode::of_process(&BGP_COMMANDS);
+static BGP_COMMANDS: Commands = Phrases::extending(
+    &BGP_VRF_COMMANDS,
+    &[(Some(&BGP_VRF), "vrf"), (Some(&NEIGHBOR), "template"), (Some(&UNKNOWN_MODE), "bmp server")],
+);
+static BGP_VRF: Mode = Mode::of_process(&BGP_VRF_COMMANDS);
+static BGP_VRF_COMMANDS: Commands =
+    Phrases::new(&[(Some(&BGP_FAMILY), "address-family"), (Some(&NEIGHBOR), "neighbor")]);
+static BGP_FAMILY: Mode = Mode::of_process(&NO_COMMANDS);
+
+static NEIGHBOR: Mode = Mode::of_neighbor(&NEIGHBOR_MODES);
+static NEIGHBOR_MODES: Commands = Phrases::new(&[(Some(&NEIGHBOR_FAMILY), "address-family")]);
+static NEIGHBOR_FAMILY: Mode = Mode::of_neighbor(&NO_COMMANDS);
+
+static MATCHES: Phrases<Match> = Phrases::extending(
+    &route_map::MATCHES,
+    &[(Match::Unmodelled, "as-number, evpn, ip multicast, ipv6 multicast, mac-list, ospf-area, vlan")],
+);
+
+static SETS: Phrases<Set> = Phrases::extending(
+    &route_map::SETS,
+    &[
+        (Set::Extra, "evpn, forwarding-address, label-index, nssa-only, path-selection"),
+        (Set::Unmodelled(Attribute::Scalar(Scalar::NextHop)), "ip next-hop unchanged, ipv6 next-hop unchanged"),
+    ],
+);
+
+static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
+    &bgp::PROCESS_COMMANDS,
+    &[
+        (ProcessCommand::Vrf, "vrf"),
+        (ProcessCommand::Template(Template::Neighbor), "template peer"),
+        (ProcessCommand::Confederation, "confederation identifier"),
+        (ProcessCommand::Members, "confederation peers"),
+        (ProcessCommand::LongestPath, "maxas-limit"),
+        (ProcessCommand::Reflection, "client-to-client reflection"),
+        (ProcessCommand::ForAll(NeighborCommand::Flag(Flag::FirstAs)), "enforce-first-as"),
+        (ProcessCommand::ForAll(NeighborCommand::Flag(Flag::Shutdown)), "shutdown"),
+        (ProcessCommand::Suspect(Reach::WITHHOLDS_SENT), "suppress-inactive"),
+        (ProcessCommand::SuspectAnywhere(Reach::WITHHOLDS_SENT), "isolate"),
+        (ProcessCommand::SuspectAnywhere(Reach::ANYTHING), "local-as"),
+        (ProcessCommand::SuspectAnywhere(Reach::DRAINS), "graceful-shutdown activate"),
+        (
+            ProcessCommand::Outside(Area::Bgp),
+            "additional-paths, advertise l2vpn, allocate-label, bestpath, cluster-id, dampen-igp-metric, dampening, \
+             event-history, fast-external-fallover, flush-routes, graceful-restart, graceful-restart-helper, \
+             log-neighbor-changes, neighbor-down, nexthop, reconnect-interval, retain, suppress-fib-pending, timers, \
+             wait-igp-convergence",
+        ),
+    ],
+);
+
+static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
+    &bgp::NEIGHBOR_COMMANDS,
+    &[
+        (NeighborCommand::Inherit(Template::Neighbor), "inherit peer"),
+        (NeighborCommand::Flag(Flag::IgnoresPeerAs), "disable-peer-as-check"),
+        (NeighborCommand::Suspect(Reach::WITHHOLDS_SENT), "suppress-inactive"),
+        (NeighborCommand::Suspect(Reach::DRAINS), "graceful-shutdown activate"),
+        (
+            NeighborCommand::Outside,
+            "capability additional-paths, capability suppress, dscp, dynamic-capability, low-memory, maximum-peers, \
+             next-hop-third-party, peer-type",
+        ),
+    ],
+);
