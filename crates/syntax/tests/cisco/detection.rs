@@ -7,7 +7,7 @@ fn each_text_gets_its_dialect() {
     for (expected, text) in [
         ("ios", "version 15.2\nhostname r1\ninterface Loopback0\n ip address 10.0.0.1 255.255.255.255\n"),
         ("ios?", "route-map P permit 10\n set metric 1\n"),
-        ("ios?", "banner motd ^\n* Keep out.\n^\nip access-list A\n 10 deny icmp any any\n 20 permit udp any any\n"),
+        ("eos?", "banner motd ^\n* Keep out.\n^\nip access-list A\n 10 deny icmp any any\n 20 permit udp any any\n"),
         ("frr", "frr version 8.4.4\nroute-map P permit 10\n"),
         ("frr", "route-map P permit 10\n on-match next\n"),
         ("eos", "router bgp 1\n   neighbor G peer group\n"),

@@ -13,3 +13,23 @@ use routeproof_syntax::Vendor;
 fn ios() {
     case::run_all(Vendor::Ios);
 }
+
+#[test]
+fn frr() {
+    case::run_all(Vendor::Frr);
+}
+
+#[test]
+fn eos() {
+    case::run_all(Vendor::Eos);
+}
+
+#[test]
+fn nxos() {
+    case::run_all(Vendor::Nxos);
+}
+
+#[test]
+fn iosxr() {
+    case::run_all(Vendor::IosXr);
+}
