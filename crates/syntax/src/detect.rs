@@ -14,15 +14,26 @@ pub struct Detection {
     pub guessed: bool,
 }
 
-/// A config shows what it is long before this many lines.
-const MAX_LINES: usize = 200_000;
+/// A config shows what it is long before this many different statements.
+const MAX_STATEMENTS: usize = 200_000;
+/// After this many, the entries of long lists are passed over, and a clear lead ends the search.
+const SAMPLE: usize = 2000;
 
 /// `None` if the text is not a router config.
 pub fn detect(text: &str) -> Option<Detection> {
     let (mut cisco, mut junos) = (cisco::Evidence::default(), junos::Evidence::default());
     let (mut statements, mut prose, mut in_markdown) = (0, 0, false);
-    for raw in text.lines().take(MAX_LINES) {
+    let mut previous = "";
+    for raw in text.lines() {
         let line = raw.trim_start_matches('\u{feff}').trim();
+        if statements >= SAMPLE {
+            if statements >= MAX_STATEMENTS || cisco.is_settled() && cisco.lines() > junos.lines() {
+                break;
+            }
+            if start_alike(std::mem::replace(&mut previous, line), line) {
+                continue;
+            }
+        }
         let line = Prompt::at_start_of(line).filter(|prompt| prompt.configuring).map_or(line, |prompt| prompt.command);
         if line.starts_with(['!', '#']) {
             cisco.read_comment(line);
@@ -51,4 +62,12 @@ fn is_prose(line: &str) -> bool {
     let is_key = first.ends_with(':') && !["inactive:", "protect:", "replace:"].contains(&first);
     let is_sentence = line.starts_with(char::is_uppercase) && line.ends_with(['.', ':']) && line.contains(' ');
     is_key || is_sentence || ["-", "*", "|"].contains(&first) || line.starts_with("{%")
+}
+
+/// Whether two lines have the same first two words, apart from their digits.
+fn start_alike(a: &str, b: &str) -> bool {
+    fn start(line: &str) -> impl Iterator<Item = u8> {
+        line.split(' ').take(2).flat_map(str::bytes).filter(|byte| !byte.is_ascii_digit())
+    }
+    start(a).eq(start(b))
 }

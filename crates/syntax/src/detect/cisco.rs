@@ -148,6 +148,8 @@ fn fits(pattern: &str, words: &[&str]) -> bool {
 pub(super) struct Evidence {
     lines: usize,
     has_banner: bool,
+    /// Within a set or a route-policy, where every line counts.
+    in_block: bool,
     /// Each pattern counts once, so that one long list does not outvote the rest.
     seen: BTreeSet<&'static str>,
     scores: FxHashMap<Vendor, u32>,
@@ -158,6 +160,12 @@ pub(super) struct Evidence {
 impl Evidence {
     pub fn lines(&self) -> usize {
         self.lines
+    }
+
+    /// Whether one dialect is so far ahead that more lines would not change the verdict.
+    pub fn is_settled(&self) -> bool {
+        let best = self.scores.values().copied().max().unwrap_or(0);
+        self.lines >= 10 && best >= 20 && self.scores.values().filter(|&&score| score + 16 > best).count() == 1
     }
 
     pub fn has_banner(&self) -> bool {
@@ -176,11 +184,17 @@ impl Evidence {
     pub fn read(&mut self, line: &str, indent: usize) {
         let line: String = line.chars().take(200).map(|c| c.to_ascii_lowercase()).collect();
         self.has_banner |= line.starts_with("banner ");
+        self.in_block &= !line.starts_with("end-");
+        if self.in_block {
+            self.lines += 1;
+            return;
+        }
         let Some(patterns) = INDEX.get(&index_key(&line)).filter(|_| !line.ends_with([';', '{'])) else { return };
         let words: Vec<&str> = line.split_whitespace().take(8).collect();
         let mut is_known = false;
         for &(sign, pattern) in patterns.iter().filter(|(_, pattern)| fits(pattern, &words)) {
             is_known = true;
+            self.in_block |= pattern.ends_with("-set * $") || pattern == "route-policy * $";
             let (vendors, weight) = match &sign {
                 Common => continue,
                 Of(vendors) => (*vendors, 2),

@@ -14,6 +14,11 @@ fn each_text_gets_its_dialect() {
         ("eos", "!RANCID-CONTENT-TYPE: arista\n!\nhostname r1\n"),
         ("nxos", "feature bgp\nrouter bgp 1\n  neighbor 192.0.2.1\n    remote-as 2\n"),
         ("iosxr", "route-policy P\n  pass\nend-policy\n"),
+        ("iosxr", &format!("prefix-set S\n{}end-set\n", "  10.0.0.0/8,\n".repeat(50))),
+        (
+            "frr",
+            &format!("{}bgp as-path access-list A permit ^$\n", "ip prefix-list L permit 10.0.0.0/8\n".repeat(210_000)),
+        ),
         ("junos", "set policy-options policy-statement P then accept\n"),
         ("none", ""),
         ("none", "Minutes of the meeting\nNothing was decided.\n"),

@@ -4,6 +4,7 @@
 mod case;
 mod checks;
 mod detection;
+mod limits;
 mod routes;
 mod saved;
 

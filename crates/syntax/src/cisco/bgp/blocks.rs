@@ -67,6 +67,9 @@ impl<'a> Reader<'_, 'a> {
 
     pub fn read_vrf(&mut self, mut entry: Entry<'_, 'a>) -> Result<(), Problem> {
         let vrf = entry.words.name("the name of a VRF")?;
+        if self.dialect.process_commands.find(entry.words) == Some(super::ProcessCommand::Vrf) {
+            return Err(entry.words.expected("a statement of the VRF"));
+        }
         if entry.removes() {
             self.process.instances.retain(|&name, _| name != vrf || name == Vrf::DEFAULT);
             return Ok(());

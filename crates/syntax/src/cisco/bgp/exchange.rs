@@ -7,25 +7,26 @@ use routeproof_model::{
 
 use super::options::{Options, chosen};
 use super::suppression::{Suppression, conditional_advertisement, gate};
-use super::suspects::Suspect;
+use super::suspects::{self, Suspect};
 use super::{Flag, Settings};
 use crate::cisco::dialects::{ExchangeRules, ReflectedNextHop};
 use crate::cisco::resolver::Resolver;
 
 /// What all the peerings of one family in one VRF share.
-pub(super) struct Site<'p, 'a> {
+pub(super) struct Site<'p> {
     pub settings: &'p Settings,
     pub family: Family,
     /// The router may have reflection clients.
     pub reflects: bool,
     pub no_client_to_client: Option<Span>,
     pub suppression: Option<Suppression>,
-    pub suspects: Vec<Suspect<'a>>,
+    /// By direction.
+    pub doubts: [Vec<Doubt>; 2],
 }
 
 /// One neighbor at a site.
 pub(super) struct Link<'l, 'a> {
-    pub site: &'l Site<'l, 'a>,
+    pub site: &'l Site<'l>,
     pub options: &'l Options<'a>,
     pub kind: PeeringKind,
     pub rules: ExchangeRules,
@@ -33,8 +34,8 @@ pub(super) struct Link<'l, 'a> {
     pub suspects: Vec<Suspect<'a>>,
 }
 
-impl<'a> Site<'_, 'a> {
-    pub fn exchange(&self, options: &Options<'a>, resolver: &mut Resolver<'_, 'a>) -> Result<Exchange, Problem> {
+impl Site<'_> {
+    pub fn exchange<'a>(&self, options: &Options<'a>, resolver: &mut Resolver<'_, 'a>) -> Result<Exchange, Problem> {
         let kind = self.kind(options, resolver);
         let mut link =
             Link { site: self, options, kind: kind.value, rules: resolver.rules.exchange, suspects: Vec::new() };
@@ -112,12 +113,8 @@ impl<'a> Link<'_, 'a> {
     }
 
     fn doubts(&self, direction: Direction, resolver: &mut Resolver<'_, 'a>) -> Vec<Doubt> {
-        let suspects = self.site.suspects.iter().chain(&self.options.suspects).chain(&self.suspects);
-        let mut doubts: Vec<Doubt> = suspects.filter_map(|suspect| suspect.doubt(direction, resolver)).collect();
-        // The order of the lines must not set two routers apart.
-        doubts.sort_by_key(|doubt| doubt.line.key);
-        doubts.dedup_by(|a, b| a.line.key == b.line.key && a.power == b.power);
-        doubts
+        let shared = self.site.doubts[direction as usize].clone();
+        suspects::doubts(shared, self.options.suspects.iter().chain(&self.suspects), direction, resolver)
     }
 
     fn reflected_changes(&self) -> Setting<Changes> {

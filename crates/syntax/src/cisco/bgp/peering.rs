@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::net::IpAddr;
 
-use routeproof_model::{Area, Family, Peer, Peering, Problem, Setting};
+use routeproof_model::{Area, Direction, Family, Peer, Peering, Problem, Setting};
 
 use super::exchange::Site;
 use super::inheritance::Inherited;
@@ -11,7 +11,7 @@ use super::neighbors::{Neighbor, Subject};
 use super::option_values::RemoteAs;
 use super::options::{Options, chosen};
 use super::suppression::Suppression;
-use super::suspects::Suspect;
+use super::suspects::{Suspect, doubts};
 use super::{AddressFamily, Flag, Reach, Settings, Template, View};
 use crate::cisco::dialects::Activation;
 use crate::cisco::resolver::Resolver;
@@ -26,13 +26,15 @@ impl<'p, 'a> View<'p, 'a> {
         let mut sites = Vec::new();
         for family in Family::ALL {
             let table = instance.tables.get(&family);
+            let suspects = suspects.iter().chain(table.iter().flat_map(|table| &table.suspects));
             sites.push(Site {
                 settings: &self.settings,
                 family,
                 reflects: self.process.reflects,
                 no_client_to_client: table.and_then(|table| table.no_client_to_client),
                 suppression: table.map(|table| Suppression::of(&table.sources, resolver)).transpose()?.flatten(),
-                suspects: suspects.iter().chain(table.iter().flat_map(|table| &table.suspects)).copied().collect(),
+                doubts: [Direction::Import, Direction::Export]
+                    .map(|direction| doubts(Vec::new(), suspects.clone(), direction, resolver)),
             });
         }
         let groups: BTreeSet<&str> = instance.neighbors.values().flat_map(Neighbor::groups).collect();
@@ -62,7 +64,7 @@ impl<'p, 'a> View<'p, 'a> {
         &self,
         peer: Peer,
         neighbor: &'p Neighbor<'a>,
-        sites: &[Site<'_, 'a>],
+        sites: &[Site],
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<Peering, Problem> {
         let Inherited { options: session, sources } = self.inherited(neighbor, None, resolver)?;

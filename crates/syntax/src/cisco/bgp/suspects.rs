@@ -1,11 +1,16 @@
 //! Unmodelled BGP statements, and the most that each could do.
 
-use routeproof_model::{Attribute, CommunityKind, Direction, Doubt, Power, Scalar};
+use std::sync::Arc;
+
+use routeproof_model::{Attribute, CommunityKind, Direction, Doubt, Fingerprint, Power, Scalar, Unmodelled};
 
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::Unread;
 
 pub(super) const NOT_MODELLED: &str = "its effect on routes is not modelled";
+
+/// Each doubt nests a peering's policy one level deeper, so more than this are folded into one.
+const MAX_DOUBTS: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Suspect<'a> {
@@ -73,7 +78,7 @@ impl Reach {
 }
 
 impl<'a> Suspect<'a> {
-    pub fn doubt(&self, direction: Direction, resolver: &mut Resolver<'_, 'a>) -> Option<Doubt> {
+    fn doubt(&self, direction: Direction, resolver: &mut Resolver<'_, 'a>) -> Option<Doubt> {
         let power = match if direction == Direction::Import { self.reach.import } else { self.reach.export } {
             Nothing => return None,
             Withholds => Power::Withhold,
@@ -88,4 +93,24 @@ impl<'a> Suspect<'a> {
     pub fn is_undone_by(&self, no: Unread) -> bool {
         self.unread.head == no.head && no.arguments.zip(self.unread.arguments).all(|(a, b)| a == b)
     }
+}
+
+/// `doubts` with those of `suspects`, in an order that does not depend on that of the lines.
+pub(super) fn doubts<'s, 'a: 's>(
+    mut doubts: Vec<Doubt>,
+    suspects: impl Iterator<Item = &'s Suspect<'a>>,
+    direction: Direction,
+    resolver: &mut Resolver<'_, 'a>,
+) -> Vec<Doubt> {
+    doubts.extend(suspects.filter_map(|suspect| suspect.doubt(direction, resolver)));
+    doubts.sort_by_key(|doubt| doubt.line.key);
+    doubts.dedup_by(|a, b| a.line.key == b.line.key && a.power == b.power);
+    let Some(first) =
+        doubts.iter().map(|doubt| &doubt.line).min_by_key(|line| line.span).filter(|_| doubts.len() > MAX_DOUBTS)
+    else {
+        return doubts;
+    };
+    let (text, reason) = (first.text.clone(), first.reason.clone());
+    let line = Arc::new(Unmodelled { span: first.span, text, reason, key: Fingerprint::of(&doubts) });
+    vec![Doubt { line, power: Power::Anything }]
 }

@@ -100,11 +100,8 @@ impl<'a> Resolver<'_, 'a> {
     /// Such a line may pass control to any other clause, so its key covers the whole map.
     pub(super) fn unknown_lines(&mut self, name: &'a str, clause: &Clause<'a>) -> Vec<Arc<Unmodelled>> {
         let unread = |&line| Unread { head: "route-map", arguments: Words::of(line), reason: UNKNOWN_STATEMENT };
-        let key = |unread| {
-            let context = (self.map_digest(name), clause.text_digest());
-            self.unmodelled_in(unread, context)
-        };
-        clause.unknown.iter().map(unread).map(key).collect()
+        let context = (!clause.unknown.is_empty()).then(|| (self.map_digest(name), clause.text_digest()));
+        clause.unknown.iter().map(|line| self.unmodelled_in(unread(line), context)).collect()
     }
 }
 

@@ -27,6 +27,7 @@ pub(in crate::cisco) struct Compiled {
     instances: FxHashMap<Instance, (Arc<Policy>, (usize, usize))>,
     pub(super) sets: super::sets::Cache,
     deepest: (usize, usize),
+    nested_instances: usize,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -133,7 +134,8 @@ impl<'a> Resolver<'_, 'a> {
         if let Some((policy, height)) = self.rpl.instances.get(&instance).cloned() {
             return self.reach((depth.0 + height.0, depth.1 + height.1), span).map(|()| policy);
         }
-        if self.rpl.instances.len() >= MAX_INSTANCES {
+        self.rpl.nested_instances += usize::from(caller.depth.0 > 0 && !instance.arguments.is_empty());
+        if self.rpl.nested_instances > MAX_INSTANCES {
             return Err(Problem::new(
                 span,
                 format!("policies are applied with more than {MAX_INSTANCES} different arguments"),
