@@ -17,8 +17,11 @@ pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Com
         }
     }
     for (name, both) in unused.into_iter().filter(|(_, [left, right])| left.map(|it| it.0) != right.map(|it| it.0)) {
-        let name = format!("policy {name} (on no peering)");
-        comparison.not_compared.push(NotCompared { name, spans: both.map(|it| it.map(|(_, span)| span)) });
+        comparison.not_compared.push(NotCompared {
+            name: name.into(),
+            is_policy: true,
+            spans: both.map(|it| it.map(|(_, span)| span)),
+        });
     }
     // Those on a peering are weighed with its filters, if the filters are compared.
     let loose = pairing
@@ -55,9 +58,11 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
                 let reason = format!("it is not modelled, its text differs, and it may bear on `{}`", kind.name());
                 comparison.leave_open(&[Subject::place(name)], Err(reason));
             }
-            None => {
-                comparison.not_compared.push(NotCompared { name: name.into(), spans: both.map(|it| Some(it?.span)) })
-            }
+            None => comparison.not_compared.push(NotCompared {
+                name: name.into(),
+                is_policy: false,
+                spans: both.map(|it| Some(it?.span)),
+            }),
         }
     }
 }

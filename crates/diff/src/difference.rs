@@ -219,6 +219,8 @@ pub struct Pair {
 #[derive(Clone, Debug)]
 pub struct NotCompared {
     pub name: String,
+    /// It is a policy that nothing compared uses, and not a section.
+    pub is_policy: bool,
     pub spans: [Option<Span>; 2],
 }
 

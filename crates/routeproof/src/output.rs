@@ -1,6 +1,5 @@
 //! Results go to standard output or a file; all else goes to standard error.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -14,8 +13,8 @@ use crate::args::Color;
 use crate::files;
 use crate::session::Session;
 
-/// More warnings than this about one file are only counted.
-const WARNINGS_FOR_A_FILE: usize = 3;
+/// Further warnings are only counted. `inspect` has them all in its JSON.
+const WARNINGS: usize = 10;
 
 /// The exit code.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,13 +72,15 @@ pub fn error(problem: &Problem, session: &Session) {
 }
 
 fn warn(session: &Session) {
-    let mut by_file: BTreeMap<_, Vec<String>> = BTreeMap::new();
-    for Problem { span, message, help } in &session.warnings {
+    let alike = words::grouped(&session.warnings, |warning| &warning.message);
+    let line = |(_, alike): (_, Vec<&Problem>)| {
+        let Problem { span, message, help } = alike[0];
         let place = if span.is_somewhere() { format!("{}: ", session.sources.place(*span)) } else { String::new() };
         let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
-        by_file.entry(span.file).or_default().push(format!("{place}{message}{help}"));
-    }
-    for line in by_file.into_values().flat_map(|lines| words::first_lines(lines, WARNINGS_FOR_A_FILE)) {
+        let more = if alike.len() > 1 { format!(" (and {} like it)", alike.len() - 1) } else { String::new() };
+        format!("{place}{message}{help}{more}")
+    };
+    for line in words::first_lines(alike.into_iter().map(line).collect(), WARNINGS) {
         say(&format!("warning: {}\n", printable(&line)));
     }
 }

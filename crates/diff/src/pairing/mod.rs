@@ -86,7 +86,7 @@ impl<'a> Pairing<'a> {
     /// The pairs whose names do not already say that they belong together.
     pub fn described(&self) -> Vec<Pair> {
         let peerings = self.tables.iter().flat_map(|tables| {
-            tables.peerings.pairs.iter().map(move |(pair, how)| (pair.map(|it| tables.subject(&it.peer).text), *how))
+            tables.peerings.pairs.iter().map(move |(pair, how)| (pair.map(|it| it.peer.to_string()), *how))
         });
         let policies = self.policies.pairs.iter().map(|(pair, how)| (pair.map(|(name, _)| name.to_owned()), *how));
         let lists = self.lists.pairs.iter().map(|(pair, how)| (pair.map(|(name, _)| name.to_owned()), *how));

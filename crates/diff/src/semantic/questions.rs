@@ -179,6 +179,7 @@ impl Exchanges<'_> {
         let received: Vec<Cond> = common.map(|&(scalar, value, _)| Cond::equals(scalar, value)).collect();
         let import = self.question(Kind::RoutePolicy, Direction::Import, [0, 1].map(|side| self.import(side)));
         let export = self.question(Kind::RoutePolicy, Direction::Export, [0, 1].map(|side| self.export(side)));
+        let export = export.within(self.sendable());
         let offers_others =
             self.tables.vrfs.map(|vrf| vrf.and_then(|it| it.bgp.as_ref()).is_some_and(|it| it.exports_other_protocols));
         let consistent =
@@ -197,6 +198,16 @@ impl Exchanges<'_> {
         if options.wants(Kind::Bgp) {
             self.ask_around_filters(questions);
         }
+    }
+
+    /// Leaves out the ways of learning a route that split horizon stops on both sides, or that neither router has.
+    fn sendable(&self) -> Vec<Cond> {
+        let is_client = |peering: &Peering| peering.exchanges.iter().any(|it| it.kind.value == PeeringKind::Client);
+        let reflects = self.tables.vrfs.iter().flatten().flat_map(|vrf| vrf.peerings()).any(is_client);
+        let is_plain_ibgp = self.both.iter().all(|it| it.kind.value == PeeringKind::Internal);
+        let stopped =
+            [(Learned::Ibgp, is_plain_ibgp), (Learned::Client, !reflects)].into_iter().filter(|(_, stopped)| *stopped);
+        stopped.map(|(how, _)| !Cond::equals(Scalar::Learned, how as u128)).collect()
     }
 
     fn import(&self, side: usize) -> Arc<Policy> {

@@ -97,10 +97,21 @@ impl Findings<'_> {
         stated: [Span; 2],
     ) {
         let (name, differences) = (name.into(), &mut self.comparison.differences);
-        let cause = (name.clone(), [0, 1].map(|side| (sides[side].value.clone(), stated[side].line)));
+        // Generated configs repeat a BGP setting on every neighbor, and it is still one decision.
+        let line = |side: usize| if kind == Kind::Bgp { stated[side].is_somewhere().into() } else { stated[side].line };
+        let cause = (name.clone(), [0, 1].map(|side| (sides[side].value.clone(), line(side))));
         let place = *self.places.entry(cause).or_insert(differences.len());
         match differences.get_mut(place) {
-            Some(known) => add_subjects(&mut known.subjects, &[subject]),
+            Some(known) => {
+                add_subjects(&mut known.subjects, &[subject]);
+                for ((known, side), _) in
+                    known.sides.iter_mut().flatten().zip(sides).zip(stated).filter(|(_, line)| line.is_somewhere())
+                {
+                    known.lines.extend(
+                        side.lines.into_iter().filter(|line| known.lines.last() != Some(line)).collect::<Vec<_>>(),
+                    );
+                }
+            }
             None => {
                 let by_default = stated.iter().all(|line| !line.is_somewhere());
                 differences.push(Difference {

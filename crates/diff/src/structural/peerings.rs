@@ -58,12 +58,18 @@ pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
         let mut report = |[left, right]: [Stated; 2]| {
             findings.compare(&about, left.name, [&left.value, &right.value], String::clone)
         };
-        let [left, right] = peerings.map(of_peering);
+        let roles = [0, 1].map(|side| Roles {
+            router: tables.vrfs[side].and_then(|vrf| vrf.bgp.as_ref()?.asn),
+            peering: peerings[side],
+        });
+        let [left, right] = roles.each_ref().map(of_peering);
         left.into_iter().zip(right).for_each(|pair| report(pair.into()));
         for family in Family::ALL {
             let [Some(ours), Some(theirs)] = peerings.map(|peering| peering.exchange(family)) else { continue };
-            for (left, right) in
-                of_exchange(ours).into_iter().zip(of_exchange(theirs)).filter(|(l, r)| l.value.value != r.value.value)
+            for (left, right) in of_exchange(ours, &roles[0])
+                .into_iter()
+                .zip(of_exchange(theirs, &roles[1]))
+                .filter(|(l, r)| l.value.value != r.value.value)
             {
                 // The filters' own comparison then covers it.
                 if left.name == NEXT_HOP && semantic::decides_next_hop([ours, theirs]) {
@@ -89,20 +95,50 @@ pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
 
 const NEXT_HOP: &str = "next hop";
 
-fn of_peering(peering: &Peering) -> Vec<Stated> {
+/// Calls an AS by its part in the peering, so that one changed number is one difference and not one for each use.
+struct Roles<'a> {
+    router: Option<u32>,
+    peering: &'a Peering,
+}
+
+impl Roles<'_> {
+    fn name(&self, asn: &u32) -> String {
+        let roles = [
+            (self.router, "the router's AS"),
+            (self.peering.local_as.value, "the local AS"),
+            (self.peering.remote_as.value, "the peer's AS"),
+        ];
+        roles
+            .into_iter()
+            .find(|(number, _)| *number == Some(*asn))
+            .map_or_else(|| format!("AS {asn}"), |(_, role)| role.to_owned())
+    }
+
+    fn path(&self, path: &[u32]) -> String {
+        list(&path.iter().map(|asn| self.name(asn)).collect::<Vec<_>>(), "none")
+    }
+}
+
+fn of_peering(&Roles { router, peering }: &Roles) -> Vec<Stated> {
+    let unless_own =
+        |asn: &Option<u32>| if asn.is_some() && *asn == router { "the router's own".into() } else { number(asn) };
     let active = peering.exchanges.iter().map(|exchange| exchange.family.to_string());
     let mut families: Vec<String> = active.chain(peering.other_families.iter().cloned()).collect();
     families.sort();
     vec![
-        stated("remote AS", &Setting::new(peering.remote_as.value, peering.remote_as.span.or(peering.span)), number),
-        stated("local AS", &Setting::new(peering.local_as.value, peering.local_as.span), number),
+        stated(
+            "remote AS",
+            &Setting::new(peering.remote_as.value, peering.remote_as.span.or(peering.span)),
+            unless_own,
+        ),
+        stated("local AS", &peering.local_as, unless_own),
         stated("state", &peering.shutdown, |&down| if down { "shut down" } else { "enabled" }.into()),
         stated("address families", &Setting::new(families, peering.span), |all| list(all, "none")),
     ]
 }
 
 /// The patterns name every field, so that a new one cannot be overlooked. Those left out are compared semantically.
-fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<Stated> {
+fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange, roles: &Roles) -> Vec<Stated> {
     let Import { doubts: _, gates: _, filters: _, afterwards: _, loop_checks, first_as, prepend, local_pref, weight } =
         import;
     let Export {
@@ -130,13 +166,13 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<S
         stated("kind of peering", kind, |kind| kind_words(*kind).into()),
         stated("loop check", loop_checks, |checks| {
             let mut checks: Vec<_> =
-                checks.iter().map(|it| format!("AS {} allowed {} times", it.asn, it.allowed)).collect();
+                checks.iter().map(|it| format!("{} allowed {} times", roles.name(&it.asn), it.allowed)).collect();
             checks.sort();
             list(&checks, "none")
         }),
-        stated("required first AS", first_as, number)
+        stated("required first AS", first_as, |asn| roles.path(asn.as_slice()))
             .adopted(inbound, |own, other| own.import.first_as = other.import.first_as.clone()),
-        stated("prepend on import", prepend, |path| list(path, "none")),
+        stated("prepend on import", prepend, |path| roles.path(path)),
         stated("default local preference", local_pref, |value| value.unwrap_or(100).to_string()),
         stated("weight", weight, u32::to_string),
         stated("reflection between clients", no_client_to_client, |&off| yes_or_no(&!off)),
@@ -146,14 +182,16 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange) -> Vec<S
             .adopted(outbound, |own, other| {
                 own.export.filters_can_lift_no_export = other.export.filters_can_lift_no_export
             }),
-        stated("paths held back", hold_back, hold_back_words)
+        stated("paths held back", hold_back, |it| hold_back_words(it, roles))
             .adopted(outbound, |own, other| own.export.hold_back = other.export.hold_back.clone()),
         stated(NEXT_HOP, next_hop, |mode| next_hop_words(*mode).into())
             .adopted(outbound, |own, other| own.export.next_hop = other.export.next_hop.clone()),
         stated("confederation members", &Setting::by_default(hidden_members), |set| as_set(set)),
         stated("removal of private AS numbers", remove_private, removal_words),
-        stated("AS override", as_override, |it| it.map_or("no".into(), |(peer, own)| format!("{peer} becomes {own}"))),
-        stated("own AS on sent paths", own_path, |path| list(path, "none")),
+        stated("AS override", as_override, |it| {
+            it.map_or("no".into(), |(peer, own)| format!("{} becomes {}", roles.name(&peer), roles.name(&own)))
+        }),
+        stated("own AS on sent paths", own_path, |path| roles.path(path)),
         stated("communities sent", sends, |kinds| list(&kinds.iter().map(community_words).collect::<Vec<_>>(), "none"))
             .adopted(outbound, |own, other| own.export.sends = other.export.sends.clone()),
         stated("default-originate", &default_route, yes_or_no),
@@ -190,11 +228,11 @@ fn changes_words(changes: Changes) -> &'static str {
     }
 }
 
-fn hold_back_words(hold_back: &HoldBack) -> String {
+fn hold_back_words(hold_back: &HoldBack, roles: &Roles) -> String {
     match hold_back {
         HoldBack::Nothing => "none".into(),
-        HoldBack::StartingWith(_) => "those that start with the peer's AS".into(),
-        HoldBack::Containing(_) => "those that contain the peer's AS".into(),
+        HoldBack::StartingWith(asn) => format!("those that start with {}", roles.name(asn)),
+        HoldBack::Containing(asn) => format!("those that contain {}", roles.name(asn)),
     }
 }
 

@@ -47,7 +47,11 @@ pub(super) fn compare_bgp(routers: [&Router; 2], tables: &Tables, findings: &mut
             id.map_or("chosen by the router".into(), |id| id.to_string())
         });
     } else if left.router_id != right.router_id && tables.name == routeproof_model::Vrf::DEFAULT {
-        findings.comparison.not_compared.push(NotCompared { name: "router ID".into(), spans: about.lines.map(Some) });
+        findings.comparison.not_compared.push(NotCompared {
+            name: "router ID".into(),
+            is_policy: false,
+            spans: about.lines.map(Some),
+        });
     }
 }
 

@@ -1,14 +1,15 @@
 //! Symbolic execution: the counterpart of the evaluator's machine.
 
-use routeproof_model::{Action, Cond, Decision, Filter, Label, List, ListEntry, Policy, Span, Stmt};
+use routeproof_model::{Action, Cond, Decision, Filter, Label, List, ListEntry, Policy, Span, Stmt, Test};
 
 use super::history::Event;
 use super::{Formula, Logic, State};
 use crate::limit::GATES;
 use crate::{GaveUp, Result};
 
-/// Lists longer than this are named in descriptions.
+/// Lists with more entries than this, or with a pattern of more characters, are named in descriptions.
 const SHORT_LIST: usize = 4;
+const SHORT_PATTERN: usize = 32;
 
 /// How unmodelled lines are compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -224,7 +225,10 @@ impl Logic<'_> {
         }
         let (_, permits) = self.first_match(list.entries(), state, scope)?;
         self.lists.insert(key, permits);
-        if list.entries().len() > SHORT_LIST && self.named.iter().all(|&(_, other)| other != permits) {
+        let is_wordy = |entry: &ListEntry| matches!(&entry.cond, Cond::Test(Test::Path(it)) if it.text.as_str().len() > SHORT_PATTERN);
+        if (list.entries().len() > SHORT_LIST || list.entries().iter().any(is_wordy))
+            && self.named.iter().all(|&(_, other)| other != permits)
+        {
             self.named.push((list.name().clone(), permits));
         }
         Ok(permits)

@@ -20,7 +20,7 @@ fn outcomes(difference: &Difference) -> Option<[&Outcome; 2]> {
 fn title(difference: &Difference, [left, right]: &Names) -> String {
     let things = if matches!(difference.detail, Detail::Packets(_)) { "packets" } else { "routes" };
     match (&difference.detail, outcomes(difference).map(|both| both.map(|it| it.permit))) {
-        (Detail::Setting(setting), _) => format!("{setting} differs"),
+        (Detail::Setting(setting), _) => format!("they differ in {setting}"),
         (Detail::Unpaired(_), _) => format!("only on {}", if difference.sides[0].is_some() { left } else { right }),
         (Detail::Routes(routes), _) if routes.is_remainder => {
             "further routes differ, for too many causes to list".into()
@@ -49,7 +49,7 @@ pub fn gist(difference: &Difference, names: &Names) -> String {
 
 fn headed(severity: Severity, subjects: &[Subject], what: &str) -> Finding {
     let mut finding = Finding::new(severity, format!("{}: {what}", subjects[0]));
-    finding.facts("also", (subjects.len() > 1).then(|| words::some_of(&subjects[1..], FEW + 1)));
+    finding.facts("also", words::first_lines(subjects[1..].iter().map(ToString::to_string).collect(), FEW));
     finding
 }
 
@@ -74,7 +74,8 @@ pub fn quoted(difference: &Difference, names: &Names) -> Finding {
             value.clone().or(outputs.map(|both| words::contrast(both[side], both[1 - side]).join(", "))),
         );
         let Some(Outcome { permit, output, steps, reason }) = outcome else {
-            finding.notes.extend(lines.iter().take(MANY).map(|&line| Note::new(line, "")));
+            let own = if difference.subjects.len() == 1 { MANY } else { 1 };
+            finding.notes.extend(lines.iter().take(own).map(|&line| Note::new(line, "")));
             continue;
         };
         if outputs.is_none()
@@ -117,12 +118,28 @@ fn with_exceptions_apart(terms: impl Iterator<Item = String>, most: usize) -> Ve
     lines
 }
 
-fn alternatives(condition: &Condition) -> Vec<String> {
-    let line = |(place, facts): (usize, &Vec<String>)| {
-        format!("{}{}", if place > 0 { "or " } else { "" }, facts.join(" and "))
+/// What all alternatives share is said once.
+fn alternatives(Condition { alternatives, exact, .. }: &Condition) -> Vec<String> {
+    let is_common = |fact: &String| alternatives.iter().all(|facts| facts.contains(fact));
+    let joined = |facts: &[String], common: bool| {
+        let (denied, mut stated): (Vec<_>, Vec<_>) =
+            facts.iter().filter(|it| is_common(it) == common).cloned().partition(|it| it.starts_with("not "));
+        stated.extend(denied);
+        stated.join(" and ")
     };
-    let mut lines: Vec<String> = condition.alternatives.iter().enumerate().take(FEW + 1).map(line).collect();
-    let is_whole = condition.exact && condition.alternatives.len() == lines.len();
+    let mut lines: Vec<String> =
+        alternatives.first().map(|first| joined(first, true)).filter(|it| !it.is_empty()).into_iter().collect();
+    for (place, facts) in alternatives.iter().enumerate().take(FEW + 1).filter(|_| alternatives.len() > 1) {
+        let lead = if place > 0 {
+            "or "
+        } else if lines.is_empty() {
+            ""
+        } else {
+            "and either "
+        };
+        lines.push(format!("{lead}{}", joined(facts, false)));
+    }
+    let is_whole = *exact && alternatives.len() <= FEW + 1;
     lines.extend((!is_whole).then(|| "(in outline: the exact condition is longer, or varies with the prefix)".into()));
     lines
 }

@@ -18,7 +18,7 @@ pub fn of(comparison: &Comparison, waivers: &Waivers, sources: &Sources) -> Valu
         Err(reason) => json!({"subjects": subjects(&open.subjects), "reason": reason}),
     });
     let skipped =
-        not_compared.iter().map(|it| json!({"name": it.name, "lines": lines(it.spans.into_iter().flatten(), sources)}));
+        not_compared.iter().map(|it| json!({"name": it.name, "is_policy": it.is_policy, "lines": lines(it.spans.into_iter().flatten(), sources)}));
     let waived = waivers
         .applied
         .iter()

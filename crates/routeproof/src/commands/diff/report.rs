@@ -84,13 +84,19 @@ fn summary(comparison: &Comparison, waivers: &Waivers, [left, right]: &Names, re
         .chain(defaults)
         .collect();
     let compared: Vec<String> = comparison.compared.iter().map(|(sort, &number)| words::count(number, sort)).collect();
-    let skipped: Vec<&str> = comparison.not_compared.iter().map(|it| it.name.as_str()).collect();
+    let skipped = [(false, "", NOT_COMPARED), (true, "policies on no IPv4 or IPv6 peering: ", LISTED)].map(
+        |(is_policy, lead, most)| {
+            let names: Vec<_> =
+                comparison.not_compared.iter().filter(|it| it.is_policy == is_policy).map(|it| &it.name).collect();
+            (!names.is_empty()).then(|| format!("{lead}{}", words::some_of(&names, most)))
+        },
+    );
     let pairs = comparison.pairs.iter().map(|pair| format!("{} with {}, {}", pair.names[0], pair.names[1], pair.how));
     let waived =
         waivers.applied.iter().map(|(entry, difference)| format!("{}: {}", difference.subjects[0], entry.reason));
     report.facts("differences", (!kinds.is_empty()).then(|| kinds.join(", ")));
     report.facts("compared", (!compared.is_empty()).then(|| compared.join(", ")));
-    report.facts("not compared", (!skipped.is_empty()).then(|| words::some_of(&skipped, NOT_COMPARED)));
+    report.facts("not compared", skipped.into_iter().flatten());
     report.facts("paired", words::first_lines(pairs.collect(), LISTED));
     report.facts("waived", words::first_lines(waived.collect(), LISTED));
 }
