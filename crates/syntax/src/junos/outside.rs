@@ -55,7 +55,7 @@ pub(super) fn survey<'t>(root: Node<'t>, notes: &mut Notes<'t>) {
         }
     }
     for node in root.each("routing-instances").flat_map(Node::children) {
-        if !["interface", "protocols", "routing-options"].contains(&node.word()) {
+        if !["protocols", "routing-options"].contains(&node.word()) {
             section(node, Area::Other, "routing-instances", &READ_IN_INSTANCE, notes);
         }
     }

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use routeproof_model::{
-    AsSet, CommunityKind, Direction, Doubt, Exchange, Export, Family, Filter, HoldBack, Import, LoopCheck, NextHopMode,
-    PeeringKind, Policy, Problem, RemovePrivate, Scalar, Setting, Span, Stmt,
+    AsSet, Attribute, CommunityKind, Direction, Doubt, Exchange, Export, Family, Filter, HoldBack, Import, LoopCheck,
+    NextHopMode, PeeringKind, Policy, Problem, RemovePrivate, Scalar, Setting, Span, Stmt,
 };
 
 use super::Process;
@@ -111,7 +111,7 @@ impl<'t> Session<'_, 't> {
         };
         if let Some(node) = layers.get("metric-out") {
             let action = compiler.amount(node, Scalar::Med)?;
-            let action = action.ok_or_else(|| Problem::new(node.span(), "this is not a value for `metric-out`"))?;
+            let action = action.unwrap_or_else(|| compiler.unknown_change(node, &[Attribute::Scalar(Scalar::Med)]));
             export.presets.push(Stmt::Do(action, node.value()?.span()));
         }
         if let Some(preference) = self.local_preference()?.filter(|_| !self.is_external()) {

@@ -61,9 +61,9 @@ pub(super) fn process<'t>(process: Node<'t>, notes: &mut Notes<'t>) -> Vec<Doubt
 /// The statements of the group and the neighbor, and the options of those that are read.
 pub(super) fn peering<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes: &mut Notes<'t>) -> Vec<Doubt> {
     let mut rest: Vec<Node> = layers.neighbor.into_iter().flat_map(Node::children).collect();
-    let is_overridden = |word| layers.neighbor.is_some_and(|neighbor| neighbor.has(word));
+    let is_overridden = |node: Node| is_harmless(node) && layers.neighbor.is_some_and(|own| own.has(node.word()));
     let is_peer = |word| matches!(word, "neighbor" | "allow" | "dynamic-neighbor");
-    rest.extend(layers.group.children().filter(|node| !is_peer(node.word()) && !is_overridden(node.word())));
+    rest.extend(layers.group.children().filter(|node| !is_peer(node.word()) && !is_overridden(*node)));
     rest.retain(|node| !READ.contains(&node.word()));
 
     let mut outside: Vec<Node> = layers.get("cluster").into_iter().collect();

@@ -82,13 +82,7 @@ impl<'t> Compiler<'t, '_> {
             "metric" => self.amount(node, Scalar::Med)?,
             "tag" => self.amount(node, Scalar::Tag)?,
             "origin" => Some(Action::Set(Scalar::Origin, node.value()?.as_origin()? as u128)),
-            "next-hop" => Some(match node.value()?.word().parse() {
-                Ok(NextHop::Unspecified) | Err(_) if node.value()?.word() == "next-table" => {
-                    self.unknown_change(node, &[Attribute::Scalar(Scalar::NextHop)])
-                }
-                Ok(NextHop::Unspecified) | Err(_) => return Err(node.value()?.invalid("a next hop")),
-                Ok(next_hop) => Action::Set(Scalar::NextHop, next_hop.number()),
-            }),
+            "next-hop" => Some(self.next_hop(node)?),
             "as-path-prepend" => Some(Action::PrependOutermost(node.value()?.as_path()?)),
             "as-path-expand" => expansion(node)?.map(Action::EditPath),
             "aggregate-bandwidth" | "limit-bandwidth" => {
@@ -102,9 +96,18 @@ impl<'t> Compiler<'t, '_> {
                 Some(value) if matches!(value.word(), "add" | "subtract") => Some(self.unknown_change(node, &[])),
                 _ => None,
             },
-            _ if OPAQUE.contains(&keyword) && !swallows_a_verdict(node) => Some(self.opaque(node)),
+            _ if OPAQUE.contains(&keyword) && !swallows_an_action(node) => Some(self.opaque(node)),
             _ => None,
         })
+    }
+
+    fn next_hop(&mut self, node: Node<'t>) -> Result<Action, Problem> {
+        let value = node.value()?;
+        match value.word().parse::<NextHop>() {
+            Ok(next_hop) if next_hop != NextHop::Unspecified => Ok(Action::Set(Scalar::NextHop, next_hop.number())),
+            _ if is_a_keyword(value) => Ok(self.unknown_change(node, &[Attribute::Scalar(Scalar::NextHop)])),
+            _ => Err(value.invalid("a next hop")),
+        }
     }
 
     /// A value, `add`, `subtract`, or for a metric one that follows the IGP's.
@@ -119,7 +122,7 @@ impl<'t> Compiler<'t, '_> {
                     how.children().next().map(|it| it.word().parse::<i32>().map_err(|_| it.invalid("an offset")));
                 add(Scalar::IgpMetric, offset.transpose()?.unwrap_or(0).into())
             }
-            "minimum-igp" | "expression" | "aigp" | "effective-aigp" | "minimum-effective-aigp" => {
+            _ if scalar == Scalar::Med && is_a_keyword(how) && !swallows_an_action(how) => {
                 Some(self.unknown_change(node, &[Attribute::Scalar(scalar)]))
             }
             _ if how.is_leaf() => Some(Action::Set(scalar, how.as_number()?.into())),
@@ -162,10 +165,14 @@ impl<'t> Compiler<'t, '_> {
         Action::Extra { name: node.word().into(), value: parts.join(", ") }
     }
 
-    fn unknown_change(&mut self, node: Node<'t>, touches: &[Attribute]) -> Action {
+    pub(in crate::junos) fn unknown_change(&mut self, node: Node<'t>, touches: &[Attribute]) -> Action {
         let line = self.notes.unmodelled(node, "the value that this action gives is not modelled");
         Action::Unknown { line, touches: touches.to_vec() }
     }
+}
+
+fn is_a_keyword(node: Node) -> bool {
+    node.word().starts_with(char::is_alphabetic) && !node.word().contains(':')
 }
 
 fn only_child(node: Node<'_>) -> Result<Option<Node<'_>>, Problem> {
@@ -173,8 +180,12 @@ fn only_child(node: Node<'_>) -> Result<Option<Node<'_>>, Problem> {
 }
 
 /// A command such as `then no-backup accept` leaves its verdict among the action's arguments.
-fn swallows_a_verdict(node: Node) -> bool {
-    node.subtree().skip(1).any(|word| matches!(word.word(), "accept" | "reject" | "next" | "community" | "metric"))
+fn swallows_an_action(node: Node) -> bool {
+    const ACTIONS: [&str; 9] =
+        ["accept", "reject", "next", "community", "local-preference", "next-hop", "as-path-prepend", "origin", "tag"];
+    node.subtree()
+        .skip(1)
+        .any(|word| ACTIONS.contains(&word.word()) || word.word() == "metric" && node.word() != "expression")
 }
 
 fn expansion(node: Node) -> Result<Option<PathEdit>, Problem> {

@@ -148,9 +148,10 @@ impl<'t> Compiler<'t, '_> {
     /// Exact for the interface's own routes. For the rest it depends on where their next hop lies.
     fn interface(&mut self, value: Node<'t>) -> Cond {
         let reason = "the interface of a route's next hop is not modelled";
-        let interface = self.interfaces.get(&*unit_name(value.word())).filter(|found| !found.addresses.is_empty());
-        let Some(addresses) = interface.map(|interface| &interface.addresses) else {
-            return self.unknown(value, reason);
+        let addresses = match self.interfaces.get(&*unit_name(value.word())) {
+            Some(interface) if !interface.addresses.is_empty() => &interface.addresses,
+            None if self.knows_all_interfaces && value.word().contains('.') => return Cond::Const(false),
+            _ => return self.unknown(value, reason),
         };
         let own = |protocol, prefix: fn(IpNet) -> IpNet| {
             let ranges = addresses.iter().map(|own| (PrefixRange::exact(prefix(own.net)), own.span));

@@ -4,6 +4,7 @@ mod actions;
 mod chain;
 mod conditions;
 mod expression;
+mod overlap;
 mod prefixes;
 
 use std::collections::BTreeMap;
@@ -63,6 +64,8 @@ pub(super) struct Compiler<'t, 'i> {
     options: Option<Node<'t>>,
     lists: Lists<'t>,
     interfaces: FxHashMap<&'i str, &'i Interface>,
+    /// False for a fragment, and where ranges or dynamic profiles make more.
+    knows_all_interfaces: bool,
     /// Each may end without a verdict. One that is the same everywhere has no site.
     compiled: FxHashMap<(&'t str, Option<Site<'t>>), Compiled>,
     chains: FxHashMap<(Vec<&'t str>, Site<'t>), Arc<Policy>>,
@@ -78,6 +81,9 @@ impl<'t, 'i> Compiler<'t, 'i> {
             options: root.get("policy-options"),
             lists,
             interfaces: interfaces.iter().map(|interface| (interface.name.as_str(), interface)).collect(),
+            knows_all_interfaces: !interfaces.is_empty()
+                && root.at(&["interfaces", "interface-range"]).is_none()
+                && !root.has("dynamic-profiles"),
             compiled: FxHashMap::default(),
             chains: FxHashMap::default(),
             prefix_tests: prefixes::Cache::default(),

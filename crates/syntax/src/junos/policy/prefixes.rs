@@ -3,21 +3,23 @@
 use std::sync::Arc;
 
 use routeproof_model::{
-    Cond, Fingerprint, IpNet, Lookup, Policy, PrefixEntry, PrefixList, PrefixShape, Problem, Span, Stmt, Test,
-    Unmodelled,
+    Cond, Fingerprint, Lookup, Policy, PrefixEntry, PrefixList, PrefixShape, Problem, Span, Stmt, Test, Unmodelled,
 };
 use rustc_hash::FxHashMap;
 
+use super::overlap::{Reach, one_hides_another};
 use super::{Compiler, Scope, resolve};
 use crate::junos::lists::{RouteFilter, route_filter, route_filters};
 use crate::junos::tree::{Node, Order};
 
 /// Named lists as terms test them: by name, then by match type or lookup.
-pub(super) type Cache<'t> = FxHashMap<(&'t str, &'t str), Arc<PrefixList>>;
+pub(super) type Cache<'t> = FxHashMap<(&'t str, &'t str), Source<'t>>;
 
 /// One list that a term tests.
-struct Source<'t> {
+#[derive(Clone)]
+pub(super) struct Source<'t> {
     list: Arc<PrefixList>,
+    reach: Reach,
     /// The line that names the list.
     span: Span,
     /// The entries, if any of them has actions.
@@ -25,6 +27,15 @@ struct Source<'t> {
 }
 
 impl<'t> Source<'t> {
+    fn new(list: Arc<PrefixList>) -> Source<'t> {
+        Source { reach: Reach::of(&list), list, span: Span::default(), with_actions: None }
+    }
+
+    fn of_filters(name: &str, filters: &[RouteFilter<'t>], walkup: bool) -> Source<'t> {
+        let with_actions = filters.iter().any(|filter| filter.actions.is_some()).then(|| filters.to_vec());
+        Source { with_actions, ..Source::new(route_filters(name, filters, walkup)) }
+    }
+
     fn filters(&self) -> Vec<RouteFilter<'t>> {
         let plain = || self.list.entries().iter().map(|entry| RouteFilter { entry: entry.clone(), actions: None });
         self.with_actions.clone().unwrap_or_else(|| plain().collect())
@@ -47,7 +58,7 @@ impl<'t> Compiler<'t, '_> {
         let known = sources.iter().map(|source| Cond::from(Test::Prefix(source.list.clone())).at(source.span));
         let mut cond = Cond::Any(known.collect());
         let mut open_question = None;
-        if !scope.walkup && one_hides_another(&sources) {
+        if !scope.walkup && one_hides_another(&sources.iter().map(|it| (&*it.list, it.reach)).collect::<Vec<_>>()) {
             let reason = "it is not known whether the longest match is taken over all of a term's lists, or in each";
             let first = ["route-filter", "prefix-list-filter", "route-filter-list", "prefix-list"].into_iter();
             let statement = first.filter_map(|keyword| from.value_of(keyword)).next().unwrap_or(from);
@@ -75,19 +86,16 @@ impl<'t> Compiler<'t, '_> {
 
     fn sources(&mut self, from: Node<'t>, walkup: bool) -> Result<(Vec<Source<'t>>, Vec<Arc<Unmodelled>>), Problem> {
         let (mut sources, mut unknown) = (Vec::new(), Vec::new());
-        let if_any_acts =
-            |filters: &[RouteFilter<'t>]| filters.iter().any(|it| it.actions.is_some()).then(|| filters.to_vec());
         if let Some(statement) = from.get("route-filter") {
             let filters = statement.children().map(route_filter).collect::<Result<Vec<_>, _>>()?;
-            let list = route_filters("route-filter", &filters, walkup);
-            sources.push(Source { list, span: Span::default(), with_actions: if_any_acts(&filters) });
+            sources.push(Source::of_filters("route-filter", &filters, walkup));
         }
         for name in from.each("route-filter-list") {
             match resolve(self.lists.route_filter_lists.get(name.word()), name, &mut self.notes) {
                 Ok(filters) => {
                     let cached = self.prefix_tests.entry((name.word(), if walkup { "walkup" } else { "no-walkup" }));
-                    let list = cached.or_insert_with(|| route_filters(name.word(), filters, walkup)).clone();
-                    sources.push(Source { list, span: name.span(), with_actions: if_any_acts(filters) });
+                    let source = cached.or_insert_with(|| Source::of_filters(name.word(), filters, walkup));
+                    sources.push(Source { span: name.span(), ..source.clone() });
                 }
                 Err(line) => unknown.push(line),
             }
@@ -104,10 +112,10 @@ impl<'t> Compiler<'t, '_> {
             match resolve(self.lists.prefix_lists.get(name), node, &mut self.notes) {
                 Ok(exact) => {
                     let cached = self.prefix_tests.entry((name, match_type));
-                    let list = cached.or_insert_with(|| widened(exact, match_type)).clone();
+                    let source = cached.or_insert_with(|| Source::new(widened(exact, match_type)));
                     let acting = |entry: &PrefixEntry| RouteFilter { entry: entry.clone(), actions: Some(node) };
-                    let with_actions = (!node.is_leaf()).then(|| list.entries().iter().map(acting).collect());
-                    sources.push(Source { list, span: node.span(), with_actions });
+                    let with_actions = (!node.is_leaf()).then(|| source.list.entries().iter().map(acting).collect());
+                    sources.push(Source { span: node.span(), with_actions, ..source.clone() });
                 }
                 Err(line) => unknown.push(line),
             }
@@ -174,51 +182,4 @@ fn widened(exact: &Arc<PrefixList>, match_type: &str) -> Arc<PrefixList> {
         PrefixEntry { shape, ..entry.clone() }
     };
     PrefixList::new(exact.name().as_str(), lookup, exact.entries().iter().map(widen).collect())
-}
-
-/// Whether a longer prefix in one list could fail a route that a shorter prefix in another list matches.
-fn one_hides_another(sources: &[Source]) -> bool {
-    if sources.len() < 2 {
-        return false;
-    }
-    let entries =
-        || sources.iter().enumerate().flat_map(|(place, it)| it.list.entries().iter().map(move |e| (place, e)));
-    let below = |entry: &PrefixEntry| lengths(entry.net.prefix_len().saturating_add(1), entry.net.max_prefix_len());
-    let is_whole =
-        |entry: &PrefixEntry| certain_lengths(entry) == lengths(entry.net.prefix_len(), entry.net.max_prefix_len());
-    if entries().all(|(_, entry)| is_whole(entry))
-        || entries().all(|(_, entry)| possible_lengths(entry) & below(entry) == 0)
-    {
-        return false;
-    }
-    let mut sorted: Vec<_> = entries().collect();
-    sorted.sort_by_key(|(_, entry)| (entry.net.network(), entry.net.prefix_len()));
-    let mut covering: Vec<(usize, IpNet, u128)> = Vec::new();
-    sorted.chunk_by(|a, b| a.1.net == b.1.net).any(|same| {
-        let net = same[0].1.net;
-        while covering.last().is_some_and(|(_, outer, _)| !outer.contains(&net)) {
-            covering.pop();
-        }
-        let matched = same.iter().fold(0, |all, (_, entry)| all | certain_lengths(entry));
-        let failed = lengths(net.prefix_len(), net.max_prefix_len()) & !matched;
-        let is_elsewhere = |place| same.iter().all(|&(own, _)| own != place);
-        let hides = covering.iter().any(|&(place, _, outer)| outer & failed != 0 && is_elsewhere(place));
-        covering.extend(same.iter().map(|&(place, entry)| (place, net, possible_lengths(entry))));
-        hides
-    })
-}
-
-/// A set of lengths as bits. Length 0 is left out: a prefix inside another never has it.
-fn lengths(min: u8, max: u8) -> u128 {
-    let up_to = |length: u8| u128::MAX.checked_shr(128 - u32::from(length.min(128))).unwrap_or(0);
-    up_to(max) & !up_to(min.saturating_sub(1))
-}
-
-/// The lengths at which the entry matches every prefix inside it.
-fn certain_lengths(entry: &PrefixEntry) -> u128 {
-    if let PrefixShape::Lengths { min, max } = entry.shape { lengths(min, max) } else { 0 }
-}
-
-fn possible_lengths(entry: &PrefixEntry) -> u128 {
-    if matches!(entry.shape, PrefixShape::Lengths { .. }) { certain_lengths(entry) } else { u128::MAX }
 }

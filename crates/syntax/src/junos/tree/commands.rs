@@ -5,7 +5,7 @@ use routeproof_model::{Problem, Span};
 use super::lexer::{Kind, Token};
 use super::parser::{Parser, extent};
 use super::schema::{Key, Level, Shape};
-use super::walk::{Mode, Walk};
+use super::walk::{Mode, Walk, canonical};
 use super::{Id, ROOT, State};
 
 const COMMANDS: [&str; 10] =
@@ -46,7 +46,7 @@ impl<'a> Parser<'_, 'a> {
                 for id in self.existing(base, path, span)? {
                     self.tree.slot_mut(id).state = state;
                     if state == State::Active {
-                        self.wake_ancestors(id);
+                        self.wake_around(id);
                     }
                 }
             }
@@ -93,7 +93,8 @@ impl<'a> Parser<'_, 'a> {
                 )
             };
             let entries = self.ends.iter().filter(has_long_names).flat_map(|&list| self.tree.children(list));
-            found.extend(entries.filter(|&id| self.tree.slot(id).word.split(' ').next() == Some(last.text)));
+            let start = canonical(last.text);
+            found.extend(entries.filter(|&id| self.tree.slot(id).word.split(' ').next() == Some(&start)));
         }
         if found.is_empty() {
             self.warnings.push(Problem::new(span, "this names a statement that does not exist, so it does nothing"));
@@ -108,7 +109,13 @@ impl<'a> Parser<'_, 'a> {
         Ok(())
     }
 
-    fn wake_ancestors(&mut self, mut id: Id) {
+    /// Activates the rest of a statement that was written with `inactive:`.
+    fn wake_around(&mut self, mut id: Id) {
+        if self.tree.slot(id).shape == Shape::Values && !self.tree.slot(id).word.ends_with("-list") {
+            for value in self.tree.children(id).collect::<Vec<_>>() {
+                self.tree.slot_mut(value).state = State::Active;
+            }
+        }
         while id != ROOT {
             let slot = self.tree.slot_mut(id);
             if slot.state == State::Dormant {

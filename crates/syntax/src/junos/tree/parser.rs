@@ -25,6 +25,7 @@ pub(super) struct Parser<'p, 'a> {
     blocks: Vec<Block>,
     /// The first `}` that is not indented as its block is.
     misaligned: Option<Span>,
+    is_indented: bool,
     has_lost_names: bool,
 }
 
@@ -39,8 +40,8 @@ struct Tags {
 
 pub(super) fn parse<'a>(text: &'a str, tree: &mut Tree<'a>, warnings: &mut Vec<Problem>) -> Result<(), Problem> {
     let lexer = Lexer::new(text, tree.file);
-    let (terminal, ends, blocks) = Default::default();
-    let mut parser = Parser { tree, lexer, warnings, terminal, ends, blocks, misaligned: None, has_lost_names: false };
+    let (terminal, ends, blocks, misaligned, is_indented, has_lost_names) = Default::default();
+    let mut parser = Parser { tree, lexer, warnings, terminal, ends, blocks, misaligned, is_indented, has_lost_names };
     let (mut tokens, mut starts_line) = (Vec::new(), true);
     loop {
         if starts_line && parser.blocks.is_empty() && parser.skip_session_text()? {
@@ -142,6 +143,8 @@ impl<'a> Parser<'_, 'a> {
             self.require_complete(span)?;
         }
         if tags.inactive || tags.active {
+            // `prefix-list A;` and `inactive: prefix-list B;` can stand side by side.
+            let head = head.filter(|&head| tags.active || self.tree.slot(head).shape != Shape::Values);
             let state = if tags.active { State::Active } else { State::Inactive };
             for &id in head.as_ref().map_or(&self.ends[..], std::slice::from_ref).iter().filter(|&&id| id != base) {
                 self.tree.slot_mut(id).state = state;
@@ -153,7 +156,7 @@ impl<'a> Parser<'_, 'a> {
     /// Refuses a statement that stops where a value must follow.
     pub fn require_complete(&self, span: Span) -> Result<(), Problem> {
         let lacks_value = |slot: &&Slot| match slot.shape {
-            Shape::Value | Shape::Values | Shape::Table => !slot.is_outside,
+            Shape::Value | Shape::Values | Shape::Table => !slot.is_outside && slot.word != "description",
             Shape::Entries(..) => slot.depth > 1,
             _ => false,
         };
@@ -195,10 +198,16 @@ impl<'a> Parser<'_, 'a> {
         match (self.blocks.pop(), self.misaligned) {
             (Some(block), None) => {
                 let indent = self.lexer.indent();
-                self.misaligned = (indent == span.start as usize && indent != block.indent).then_some(span);
+                self.is_indented |= block.indent > 1;
+                // A block that has lost its name keeps the space that followed it.
+                self.misaligned = (indent == span.start as usize && indent.abs_diff(block.indent) > 1).then_some(span);
             }
             (Some(_), Some(_)) => {}
-            (None, None) => self.warnings.push(Problem::new(span, "this `}` closes no block; it is ignored")),
+            // The indentation shows that every block before it has closed where it should.
+            (None, None) if self.is_indented => {
+                self.warnings.push(Problem::new(span, "this `}` closes no block; it is ignored"))
+            }
+            (None, None) => return Err(Problem::new(span, "this `}` closes no block")),
             (None, Some(early)) => {
                 let help = format!("by its indentation, the `}}` on line {} may be the extra one", early.line);
                 return Err(Problem::new(span, "this `}` closes no block").with_help(help));
@@ -208,6 +217,9 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn finish(&self) -> Result<(), Problem> {
+        if let Some(span) = self.terminal.first_ignored.filter(|_| !self.terminal.has_begun) {
+            return Err(Problem::new(span, "the file holds no Junos statement"));
+        }
         let Some(block) = self.blocks.last() else { return Ok(()) };
         let help = match self.misaligned {
             Some(span) => format!("by the indentation, a `}}` may be missing before line {}", span.line),

@@ -80,7 +80,7 @@ impl Shape {
     pub fn needs_children(self, had_some: bool) -> bool {
         match self {
             Shape::Value | Shape::Values | Shape::Entries(..) | Shape::Table => true,
-            Shape::Block(Level::Amount | Level::Expand | Level::RouteNumber) => had_some,
+            Shape::Block(Level::Amount | Level::Expand | Level::RouteNumber | Level::OwnAs | Level::Afi) => had_some,
             _ => false,
         }
     }

@@ -1,6 +1,6 @@
 //! What a terminal capture holds around the config: prompts, banners and replies.
 
-use routeproof_model::Problem;
+use routeproof_model::{Problem, Span};
 
 use super::commands::is_command;
 use super::lexer::Kind;
@@ -13,6 +13,17 @@ const REPLIES: &str = "commit,configure,quit,load ,configuration check,entering 
     warning:,the configuration has been changed,users currently editing,connection to ,last login,--- junos,\
     [type ^d,^d,re0:,re1:,fpc0:,node0:,node1:";
 
+/// What the lines up to the next prompt are.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Output {
+    #[default]
+    Config,
+    /// The reply to some other command, unless it turns out to hold statements.
+    Other,
+    /// The reply to `show | compare`, whose lines only look like statements.
+    Comparison,
+}
+
 #[derive(Default)]
 pub(super) struct Terminal {
     /// Where commands start.
@@ -21,14 +32,16 @@ pub(super) struct Terminal {
     pub shown: Id,
     /// Where `exit` returns to.
     earlier: Vec<Id>,
-    /// The lines up to the next prompt are the output of some other command.
-    is_elsewhere: bool,
+    output: Output,
+    /// The router whose config was last shown.
+    host: Option<String>,
     pub has_begun: bool,
+    pub first_ignored: Option<Span>,
 }
 
 impl Terminal {
     pub fn move_to(&mut self, level: Id) {
-        (self.edited, self.shown, self.is_elsewhere) = (level, level, false);
+        (self.edited, self.shown, self.output) = (level, level, Output::Config);
         if level == ROOT {
             self.earlier.clear();
         }
@@ -55,35 +68,48 @@ impl Parser<'_, '_> {
         }
         let line = self.lexer.rest_of_line();
         let first = line.split([' ', '\t', '\r']).next().unwrap_or_default();
-        if is_command(first) && !self.terminal.is_elsewhere {
+        if self.terminal.output == Output::Other && (first == "set" || line.trim_end().ends_with(" {")) {
+            self.terminal.output = Output::Config;
+        }
+        let is_config = self.terminal.output == Output::Config;
+        if is_config && is_command(first) {
             return Ok(false);
         }
         if let Some(length) = role_length(line) {
             self.lexer.skip(length);
-        } else if line.starts_with("[edit") && line.trim_end().ends_with(']') && !self.terminal.is_elsewhere {
+        } else if is_config && line.starts_with("[edit") && line.trim_end().ends_with(']') {
             self.lexer.skip("[edit".len());
             let level = self.path_on_line(ROOT)?;
             self.terminal.move_to(level);
         } else if let Some(length) = prompt_length(first) {
             self.lexer.skip(length);
-            self.after_prompt(line[..length].ends_with('#'))?;
-        } else if self.terminal.is_elsewhere || first.starts_with('!') || is_reply(line) {
+            self.after_prompt(&line[..length])?;
+        } else if is_config && first == "show" {
+            self.after_prompt(if line.contains(" conf") { ">" } else { "#" })?;
+        } else if !is_config || first.starts_with('!') || is_reply(line) {
+            self.terminal.first_ignored.get_or_insert(self.lexer.span(line.len()));
             self.lexer.skip(line.len());
         } else if self.is_statement(line, first) {
             return Ok(false);
         } else {
-            let span = self.lexer.span(line.trim_end().len());
-            if line.split_whitespace().any(is_redaction) {
-                self.redaction(self.terminal.edited, span)?;
-            } else if self.terminal.has_begun {
-                let problem = Problem::new(span, "this line is neither a statement nor a command");
-                return Err(problem.with_help("if a terminal wrapped the line above, join the two"));
-            } else if self.warnings.is_empty() {
-                self.warnings.push(Problem::new(span, "the text before the first statement is ignored"));
-            }
-            self.lexer.skip(line.len());
+            self.skip_stray_line(line)?;
         }
         Ok(true)
+    }
+
+    fn skip_stray_line(&mut self, line: &str) -> Result<(), Problem> {
+        let span = self.lexer.span(line.trim_end().len());
+        if line.split_whitespace().any(is_redaction) {
+            self.redaction(self.terminal.edited, span)?;
+        } else if self.terminal.has_begun {
+            let problem = Problem::new(span, "this line is neither a statement nor a command");
+            return Err(problem.with_help("if a terminal wrapped the line above, join the two"));
+        } else if self.warnings.is_empty() {
+            self.warnings.push(Problem::new(span, "the text before the first statement is ignored"));
+        }
+        self.terminal.first_ignored.get_or_insert(span);
+        self.lexer.skip(line.len());
+        Ok(())
     }
 
     fn is_statement(&self, line: &str, first: &str) -> bool {
@@ -96,35 +122,50 @@ impl Parser<'_, '_> {
     }
 
     /// A command that edits is left to be read. `show` tells where in the hierarchy its output belongs.
-    fn after_prompt(&mut self, is_configuring: bool) -> Result<(), Problem> {
-        let line = self.lexer.rest_of_line();
-        let mut words = line.split(['|', ' ', '\t', '\r']).filter(|word| !word.is_empty());
+    fn after_prompt(&mut self, prompt: &str) -> Result<(), Problem> {
+        let (line, is_configuring) = (self.lexer.rest_of_line(), prompt.ends_with('#'));
+        let (command, pipes) = line.split_once('|').unwrap_or((line, ""));
+        let mut words = command.split_whitespace();
         let abbreviates = |word: Option<&str>, full: &str| word.is_some_and(|w| w.len() > 1 && full.starts_with(w));
         let verb = words.next();
         self.terminal.move_to(if is_configuring { self.terminal.edited } else { ROOT });
         if is_configuring && verb.is_some_and(is_command) {
             return Ok(());
         }
-        let shows = abbreviates(verb, "show");
-        if !shows || line.contains("compare") || !is_configuring && !abbreviates(words.next(), "configuration") {
-            self.terminal.is_elsewhere = shows || verb == Some("run") && !line.contains("conf");
+        let (shows, compares) = (abbreviates(verb, "show"), pipes.contains("compare"));
+        if !shows || compares || !is_configuring && !abbreviates(words.next(), "configuration") {
+            if shows || verb == Some("run") {
+                self.terminal.output = if compares { Output::Comparison } else { Output::Other };
+            }
             self.lexer.skip(line.len());
             return Ok(());
         }
-        let level = if line.split('|').next().is_some_and(|command| command.split_whitespace().count() > 1) {
-            for _ in 0..if is_configuring { 1 } else { 2 } {
-                self.lexer.skip_word();
-            }
-            self.path_on_line(self.terminal.edited)?
-        } else {
-            self.lexer.skip(line.len());
-            self.terminal.edited
-        };
+        self.require_one_router(prompt, self.lexer.span(line.len()))?;
+        for _ in 0..if is_configuring { 1 } else { 2 } {
+            self.lexer.skip_word();
+        }
+        let level = self.path_on_line(self.terminal.edited)?;
         self.terminal.shown = level;
-        if line.split('|').skip(1).any(|pipe| pipe.split_whitespace().nth(1) == Some("set")) {
-            self.terminal.edited = if line.contains("relative") { level } else { ROOT };
+        let pipes: Vec<&str> = pipes.split(['|', ' ', '\t', '\r']).filter(|word| !word.is_empty()).collect();
+        if pipes.contains(&"set") {
+            self.terminal.edited = if pipes.contains(&"relative") { level } else { ROOT };
+        }
+        // A whole listing replaces an earlier one.
+        if pipes.iter().all(|word| ["no-more", "display", "set", "relative", "omit", "inheritance"].contains(word)) {
+            self.tree.clear(level);
         }
         Ok(())
+    }
+
+    fn require_one_router(&mut self, prompt: &str, span: Span) -> Result<(), Problem> {
+        let Some((_, host)) = prompt.trim_end_matches(['>', '#']).split_once('@') else { return Ok(()) };
+        match self.terminal.host.replace(host.to_owned()) {
+            Some(earlier) if earlier != host && self.terminal.has_begun => {
+                let problem = Problem::new(span, format!("the file shows two routers, {earlier} and {host}"));
+                Err(problem.with_help("save each in a file of its own"))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// Follows the words up to a `]` or a `|`, and skips the rest of the line.
@@ -148,9 +189,9 @@ impl Parser<'_, '_> {
 
 /// The length of `{master:0}` or its like at the start of a line.
 fn role_length(line: &str) -> Option<usize> {
-    let (role, _) = line.strip_prefix('{')?.split_once('}')?;
+    let (role, rest) = line.strip_prefix('{')?.split_once('}')?;
     let is_role = ["master", "backup", "primary", "secondary", "linecard"].iter().any(|name| role.starts_with(name));
-    (is_role && !role.contains([' ', ';'])).then_some(role.len() + 2)
+    (is_role && !role.contains([' ', ';']) && !rest.contains('{')).then_some(role.len() + 2)
 }
 
 /// The length of `user@host>` or `user@host#` at the start of a word.

@@ -236,7 +236,7 @@ fn entry_name<'a>(key: Key, tokens: &[Token<'a>]) -> (Cow<'a, str>, usize) {
 }
 
 /// The spelling in which Junos shows an address or a prefix, so that an edit finds what it names.
-fn canonical(word: &str) -> Cow<'_, str> {
+pub(super) fn canonical(word: &str) -> Cow<'_, str> {
     if !word.contains(':') && word.bytes().filter(|&byte| byte == b'.').count() == 3 {
         return word.into();
     }
