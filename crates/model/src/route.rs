@@ -77,9 +77,20 @@ impl Scalar {
         match self {
             Scalar::Origin => &["igp", "egp", "incomplete"],
             Scalar::Learned => &["ebgp", "ibgp", "client", "local"],
-            Scalar::Protocol => {
-                &["bgp", "static", "connected", "local", "aggregate", "ospf", "ospf3", "isis", "rip", "eigrp", "other"]
-            }
+            Scalar::Protocol => &[
+                "bgp",
+                "static",
+                "connected",
+                "local",
+                "aggregate",
+                "ospf",
+                "ospf3",
+                "isis",
+                "rip",
+                "eigrp",
+                "other",
+                "evpn",
+            ],
             Scalar::Rpki => &["not-found", "valid", "invalid"],
             _ => &[],
         }
@@ -136,6 +147,8 @@ pub enum Protocol {
     Rip,
     Eigrp,
     Other,
+    /// An IP prefix that EVPN has learned (RFC 9136).
+    Evpn,
 }
 
 /// The result of origin validation (RFC 6811).
