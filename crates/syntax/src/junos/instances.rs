@@ -67,7 +67,8 @@ pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Resul
             notes.outside_with_definitions(Area::Other, "routing-instances", instance.node);
             continue;
         }
-        let leaks::Inflow { mut protocols, mut unknown } = leaks.remove(instance.name).unwrap_or_default();
+        let leaks::Inflow { mut protocols, static_blocks, mut unknown } =
+            leaks.remove(instance.name).unwrap_or_default();
         protocols.extend(instance.node.each("protocols").flat_map(open_protocols));
         if let Some(&span) = hidden_addresses.get(instance.name) {
             let learned = [Protocol::Connected, Protocol::Local, Protocol::Other];
@@ -77,7 +78,7 @@ pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Resul
         protocols.dedup_by_key(|protocol| protocol.value);
 
         let doubtful = survey_options(instance, notes);
-        let (static_routes, unknown_routes) = static_routes::read(instance, notes)?;
+        let (static_routes, unknown_routes) = static_routes::read(instance, &static_blocks, notes)?;
         let mut vrf = Vrf { name: instance.name.to_owned(), static_routes, open_protocols: protocols, bgp: None };
         if let Some(process) = process {
             let imports = [instance.node.get("vrf-import").or(instance.node.get("vrf-target"))].into_iter();
@@ -103,7 +104,8 @@ pub(super) fn open_protocols(node: Node) -> Option<Setting<Protocol>> {
         "ospf3" => Protocol::Ospf3,
         "isis" | "isis-instance" => Protocol::Isis,
         "rip" | "ripng" => Protocol::Rip,
-        "evpn" | "ldp" | "mpls" | "rsvp" | "source-packet-routing" => Protocol::Other,
+        "evpn" => Protocol::Evpn,
+        "ldp" | "mpls" | "rsvp" | "source-packet-routing" => Protocol::Other,
         _ => return None,
     };
     Some(Setting::new(protocol, node.span()))

@@ -1,6 +1,6 @@
 //! `rib-group`: the routes that one table shares with others.
 
-use routeproof_model::{Problem, Protocol, Setting};
+use routeproof_model::{Family, Problem, Protocol, Setting};
 use rustc_hash::FxHashMap;
 
 use super::instances::{Instance, open_protocols, unicast_table};
@@ -12,6 +12,8 @@ use super::tree::Node;
 pub(super) struct Inflow<'t> {
     /// Protocols whose routes come without BGP attributes.
     pub protocols: Vec<Setting<Protocol>>,
+    /// `static` blocks whose routes of one family are copied as they are.
+    pub static_blocks: Vec<(Node<'t>, Family)>,
     /// Statements that may bring in any route.
     pub unknown: Vec<Node<'t>>,
 }
@@ -54,8 +56,12 @@ fn share<'t>(
     for (place, table) in group.each("import-rib").enumerate() {
         // The first table is the one that the routes would go to anyway.
         let target = unicast_table(table.word()).filter(|&(target, _)| place > 0 || target != source.name);
-        let Some((target, _)) = target else { continue };
+        let Some((target, family)) = target else { continue };
         let inflow = inflows.entry(target).or_default();
+        if statement.parent().word() == "static" && !group.has("import-policy") {
+            inflow.static_blocks.push((statement.parent(), family));
+            continue;
+        }
         inflow.protocols.extend(protocols.iter().map(|&protocol| Setting::new(protocol, statement.span())));
         inflow.unknown.extend(protocols.is_empty().then_some(statement));
     }

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use routeproof_model::{Area, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Unmodelled};
+use routeproof_model::{Area, Family, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Unmodelled};
 
 use super::instances::{Instance, unicast_table};
 use super::interfaces::unit_name;
@@ -36,9 +36,10 @@ struct Reader<'r, 't> {
     unknown: Vec<Arc<Unmodelled>>,
 }
 
-/// The routes of the instance's unicast tables, and the lines about them that are not known.
+/// The routes of the instance's unicast tables, with those that are `shared` into them, and the lines that are not known.
 pub(super) fn read<'t>(
     instance: Instance<'t>,
+    shared: &[(Node<'t>, Family)],
     notes: &mut Notes<'t>,
 ) -> Result<(Vec<StaticRoute>, Vec<Arc<Unmodelled>>), Problem> {
     let mut reader = Reader { notes, section: String::new(), routes: Vec::new(), unknown: Vec::new() };
@@ -55,6 +56,12 @@ pub(super) fn read<'t>(
             }
         }
     }
+    reader.section = "routing-options static".to_owned();
+    for &(block, family) in shared {
+        let is_of_family = |route: &Node| route.word().contains(':') == (family == Family::Ipv6);
+        block.each("route").filter(is_of_family).try_for_each(|route| reader.route(block, route))?;
+        block.get("defaults").into_iter().for_each(|defaults| reader.survey(defaults));
+    }
     reader.routes.sort_by_key(|route| (route.prefix, route.protocol));
     Ok((reader.routes, reader.unknown))
 }
@@ -62,7 +69,7 @@ pub(super) fn read<'t>(
 impl<'t> Reader<'_, 't> {
     fn route(&mut self, block: Node<'t>, route: Node<'t>) -> Result<(), Problem> {
         let prefix = match route.word() {
-            "default" => routeproof_model::Family::Ipv4.net(0, 0),
+            "default" => Family::Ipv4.net(0, 0),
             _ => route.as_prefix()?,
         };
         if prefix != prefix.trunc() {

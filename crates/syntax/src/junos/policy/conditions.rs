@@ -131,13 +131,14 @@ impl<'t> Compiler<'t, '_> {
             "local" => is(Protocol::Local),
             "aggregate" => is(Protocol::Aggregate),
             "isis" => is(Protocol::Isis),
+            "evpn" => is(Protocol::Evpn),
             "ospf" => Cond::Any(vec![is(Protocol::Ospf), is(Protocol::Ospf3)]),
             "ospf2" => is(Protocol::Ospf),
             "ospf3" => is(Protocol::Ospf3),
             "rip" => rip(Family::Ipv4),
             "ripng" => rip(Family::Ipv6),
-            "access" | "access-internal" | "arp" | "bgp-static" | "evpn" | "frr" | "l-isis" | "l-ospf"
-            | "l2circuit" | "l2vpn" | "ldp" | "mpls" | "msdp" | "mvpn" | "pim" | "rsvp" | "spring-te" => {
+            "access" | "access-internal" | "arp" | "bgp-static" | "frr" | "l-isis" | "l-ospf" | "l2circuit"
+            | "l2vpn" | "ldp" | "mpls" | "msdp" | "mvpn" | "pim" | "rsvp" | "spring-te" => {
                 let which = self.unknown(value, "the model does not tell this protocol from other rare ones");
                 Cond::All(vec![is(Protocol::Other), which])
             }
