@@ -78,10 +78,8 @@ impl<'a> Interfaces<'a> {
     ) -> Result<(), Problem> {
         let mut block = Entry { negated: head.negated, words: head.arguments, children: &node.children };
         let name = block.words.interface(head.dialect)?;
-        // What follows the name may be the type of a subinterface, or the rest of a list of names.
-        let is_flat = block.words.peek().is_some_and(|word| {
-            COMMANDS.find(block.words).is_some() || word.len() > 2 && head.dialect.rules.maps.uses_rpl
-        });
+        // What follows the name may be a statement, or the rest of a list of names.
+        let is_flat = block.words.rest().starts_with(char::is_alphabetic);
         while !is_flat && block.words.next().is_some() {}
         if block.removes() || head.global == Global::DefaultInterface {
             self.ports.remove(&name);
@@ -178,7 +176,7 @@ impl<'a> Port<'a> {
             Command::Shutdown => self.shutdown = !negated,
             Command::Vrf => {
                 self.vrf = if negated { None } else { Some(words.name("the name of a VRF")?) };
-                if self.primary.is_some() && !dialect.rules.maps.uses_rpl && !dialect.rules.table.is_shared_with_host {
+                if self.primary.is_some() && dialect.rules.table.vrf_change_drops_addresses {
                     let message = "a router drops the interface's earlier addresses here; they are read as kept";
                     notes.warn(words.span(), message);
                 }

@@ -9,8 +9,8 @@ use super::phrases::Phrases;
 use super::words::{Words, abbreviates};
 
 /// Words that start no global command in any dialect, and a statement of a policy, a list or BGP in some.
-const INNER: &str = "address-family aggregate-address apply call continue deny drop else elseif end-policy end-set \
-    endif filter-list if inherit match neighbor network on-match pass permit prefix-list redistribute remote-as \
+const INNER: &str = "address-family aggregate-address apply call continue deny else elseif end-policy end-set \
+    endif filter-list if inherit match neighbor network on-match permit prefix-list redistribute remote-as \
     route-map route-policy route-reflector-client seq set sub-route-map use";
 
 /// Commands that only a route-map has.
@@ -25,6 +25,12 @@ pub(super) fn refuse_strays(block: &Block, body: &[Line]) -> Result<(), Problem>
     refuse_misspelt_head(block, words)?;
     let first = words.peek().unwrap_or_default();
     let is_inner = block.head.is_none() && INNER.split_ascii_whitespace().any(|word| word == first);
+    let is_address = block.head.is_some_and(|head| {
+        let mut words = head.arguments;
+        matches!(head.phrase, "ip" | "ipv4" | "ipv6")
+            && words.eat_exactly("address")
+            && words.rest().starts_with(|c: char| c.is_ascii_digit())
+    });
     let belongs_elsewhere = |line: &&Line| {
         let mut words = line.command().1;
         let is_neighbor = words.eat_exactly("neighbor") && words.next().is_some();
@@ -33,11 +39,14 @@ pub(super) fn refuse_strays(block: &Block, body: &[Line]) -> Result<(), Problem>
                 ["remote-as", "filter-list", "route-map", "activate", "peer-group"].contains(&option)
             });
         let is_routing = block.head.is_some_and(|head| matches!(head.global, Global::Igp(_) | Global::Group));
-        is_bgp && !is_routing || POLICY_ONLY.find(line.command().1).is_some()
+        let is_of_interface = is_routing && line.text.starts_with("ipv4 address ");
+        is_bgp && !is_routing
+            || is_of_interface && block.head.is_some_and(|head| head.global != Global::Group)
+            || POLICY_ONLY.find(line.command().1).is_some()
     };
-    match is_inner.then_some(&block.node.line).or_else(|| body.iter().find(belongs_elsewhere)) {
+    match (is_inner || is_address).then_some(&block.node.line).or_else(|| body.iter().find(belongs_elsewhere)) {
         Some(line) => {
-            let message = "this statement is outside the route-map, list or `router bgp` that it belongs to";
+            let message = "this statement is outside the route-map, list, interface or `router bgp` that it belongs to";
             Err(Problem::new(line.span, message).with_help("a global command before it ends the block"))
         }
         None => Ok(()),

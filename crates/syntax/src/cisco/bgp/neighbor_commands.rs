@@ -138,6 +138,22 @@ impl NeighborCommand {
         }
     }
 
+    /// Whether `disable` after it is a keyword, and not a name.
+    pub(super) fn can_be_disabled(self) -> bool {
+        use NeighborCommand::*;
+        matches!(
+            self,
+            Flag(_)
+                | LocalAs
+                | SendCommunity(_)
+                | NextHopSelf
+                | AllowOwnAs
+                | RemovePrivate
+                | DefaultOriginate
+                | Suspect(_)
+        )
+    }
+
     /// The most that it could do if its arguments are not understood.
     pub(super) fn reach(self) -> Reach {
         match self {

@@ -94,15 +94,13 @@ impl<'a> Options<'a> {
         &mut self,
         (command, head): (Command, &'static str),
         mut mood: Mood,
-        mut words: Words<'a>,
+        words: Words<'a>,
         dialect: &Dialect,
     ) -> Result<(), Problem> {
         let unread = Unread { head, arguments: words, reason: UNKNOWN_OPTION };
-        let can_disable = !matches!(command, Command::Description | Command::Outside | Command::Unknown);
-        if mood == Mood::Set && can_disable && words.count() == 1 {
-            let disables =
-                words.eat_exactly("inheritance-disable") || dialect.rules.maps.uses_rpl && words.eat_exactly("disable");
-            mood = if disables { Mood::Refuse } else { mood };
+        if mood == Mood::Set && command.can_be_disabled() && ["inheritance-disable", "disable"].contains(&words.rest())
+        {
+            mood = Mood::Refuse;
         }
         if let Err(fault) = self.apply(command, mood, unread, dialect) {
             self.suspects.push(command.reach().of(unread.because(fault.reason()?)));

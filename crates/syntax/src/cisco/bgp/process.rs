@@ -68,6 +68,7 @@ impl<'a> Reader<'_, 'a> {
     fn families(&self, scope: &Scope, command: Option<Command>, arguments: Words) -> &'static [Family] {
         let names_prefix = matches!(command, Some(Command::Source(Source::Network | Source::Aggregate)));
         match scope.family {
+            _ if command == Some(Command::ReflectionAnywhere) => &Family::ALL,
             Some(AddressFamily::Unicast(Family::Ipv6)) => &[Family::Ipv6],
             None if self.dialect.rules.neighbors.outer_level_covers_all => match arguments.peek() {
                 Some(prefix) if names_prefix && prefix.contains(':') => &[Family::Ipv6],
@@ -180,7 +181,7 @@ impl<'a> Reader<'_, 'a> {
                     }
                 }
             }
-            Command::Reflection => {
+            Command::Reflection | Command::ReflectionAnywhere => {
                 words.eat_exactly("all");
                 let disables = words.eat_exactly("disable");
                 words.finish(())?;

@@ -26,6 +26,8 @@ pub(in crate::cisco) enum ProcessCommand {
     Notation,
     LongestPath,
     Reflection,
+    /// The same, in every family.
+    ReflectionAnywhere,
     Source(Source),
     /// Part of the definition of the VRF, such as a route target.
     OfVrf,

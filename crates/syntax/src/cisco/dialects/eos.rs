@@ -3,7 +3,7 @@
 use routeproof_model::{Area, Attribute, Changes, CommunityKind, Scalar};
 
 use super::ios::{self, RULES as IOS};
-use super::modes::{self, Commands, LIST, NO_COMMANDS};
+use super::modes::{self, Commands, LIST};
 use super::*;
 use crate::cisco::bgp::{self, Flag, Reach};
 use crate::cisco::route_map;
@@ -86,6 +86,9 @@ static GLOBALS: Phrases<Global> = Phrases::extending(
         (Global::List(ListKind::Acl(Family::Ipv6)), "ipv6 access-list standard"),
         (Global::PathRegexMode, "ip as-path regex-mode"),
         (Global::Routing, "router general"),
+        // A unit in maintenance has its routes changed to draw no traffic.
+        (Global::Suspect, "quiesce"),
+        (Global::Shared, "interface unnumbered"),
         (Global::Definition, "dynamic prefix-list, maintenance, peer-filter"),
         (
             Global::Other,
@@ -107,7 +110,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
 }
 
 static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
-static INTERFACE_COMMANDS: Commands = Phrases::extending(&modes::INTERFACE_COMMANDS, &[(None, "vrf")]);
+static INTERFACE_COMMANDS: Commands = Phrases::extending(&modes::INTERFACE_COMMANDS, &[(None, "flow tracker, vrf")]);
 
 static ROUTING: Mode = Mode::new(&ROUTING_COMMANDS, Appetite::Unknown);
 static ROUTING_COMMANDS: Commands = Phrases::new(&[(None, "leak routes, router-id, vrf")]);
@@ -122,7 +125,9 @@ static BGP_COMMANDS: Commands = Phrases::new(&[
 static BGP_VRF: Mode = Mode::of_process(&BGP_VRF_COMMANDS);
 static BGP_VRF_COMMANDS: Commands =
     Phrases::new(&[(Some(&BGP_FAMILY), "address-family"), (Some(&UNKNOWN_MODE), "evpn multicast")]);
-static BGP_FAMILY: Mode = Mode::of_process(&NO_COMMANDS);
+static BGP_FAMILY: Mode = Mode::of_process(&BGP_FAMILY_COMMANDS);
+static BGP_FAMILY_COMMANDS: Commands =
+    Phrases::new(&[(None, "domain identifier, mpls label, route export, route import")]);
 
 /// Layer-2 services, whose `redistribute` is about MAC addresses.
 static BRIDGE: Mode = Mode::new(&BRIDGE_COMMANDS, Appetite::Opaque);

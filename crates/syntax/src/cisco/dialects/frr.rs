@@ -78,6 +78,7 @@ const RULES: Rules = Rules {
         network_excludes: |_| false,
         options_are_removed_singly: false,
         is_shared_with_host: true,
+        vrf_change_drops_addresses: false,
         refuses_host_bits: false,
         ..IOS.table
     },
@@ -179,6 +180,7 @@ static SETS: Phrases<Set> = Phrases::extending(
 static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
     &bgp::PROCESS_COMMANDS,
     &[
+        (ProcessCommand::ReflectionAnywhere, "bgp client-to-client reflection"),
         (ProcessCommand::DefaultFamily(Family::Ipv6), "bgp default ipv6-unicast"),
         (ProcessCommand::ForAll(NeighborCommand::Flag(Flag::RequiresPolicy)), "bgp ebgp-requires-policy"),
         (ProcessCommand::ForAll(NeighborCommand::Flag(Flag::Shutdown)), "bgp shutdown"),

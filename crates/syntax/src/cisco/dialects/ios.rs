@@ -101,6 +101,7 @@ pub(super) const RULES: Rules = Rules {
         redistributions_add_up: true,
         options_are_removed_singly: true,
         is_shared_with_host: false,
+        vrf_change_drops_addresses: true,
         refuses_host_bits: true,
     },
 };

@@ -104,14 +104,11 @@ static ROUTE_MAP_COMMANDS: Commands =
     Phrases::new(&[(None, "call, continue, description, match, on-match, set, sub-route-map")]);
 
 static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Unknown);
-static IGP_COMMANDS: Commands = Phrases::new(&[(
+pub(super) static IGP_COMMANDS: Commands = Phrases::new(&[(
     None,
-    "address-family, area, bfd all-interfaces, distance, distribute-list, mpls ldp autoconfig, mpls ldp sync, \
-     neighbor, network, passive-interface, redistribute, router-id, version 1, version 2",
+    "address-family, area, bfd all-interfaces, distance, distribute-list, interface unnumbered, mpls ldp autoconfig, \
+     mpls ldp sync, neighbor, network, passive-interface, redistribute, router-id, version 1, version 2",
 )]);
-
-pub(super) static IGP_WITH_VRFS: Mode = Mode::new(&IGP_WITH_VRFS_COMMANDS, Appetite::Unknown);
-static IGP_WITH_VRFS_COMMANDS: Commands = Phrases::extending(&IGP_COMMANDS, &[(None, "vrf")]);
 
 /// The mode of a global command, where the dialect has none of its own. Each has its own for `router bgp`.
 pub(super) fn usual(global: Global) -> Option<&'static Mode> {

@@ -42,6 +42,7 @@ const RULES: Rules = Rules {
     neighbors: NeighborRules {
         are_blocks: true,
         activation: Activation::None,
+        outer_level_covers_all: true,
         no_overrides: true,
         lowest_template_wins: true,
         undefined_templates_are_empty: true,
@@ -83,7 +84,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
         Global::Bgp => Some(&BGP),
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
-        Global::Igp(_) => Some(&modes::IGP_WITH_VRFS),
+        Global::Igp(_) => Some(&IGP),
         _ => modes::usual(global),
     }
 }
@@ -91,6 +92,9 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
 static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
 static INTERFACE_COMMANDS: Commands =
     Phrases::extending(&modes::INTERFACE_COMMANDS, &[(None, "vrf member"), (Some(&UNKNOWN_MODE), "hsrp, member vni")]);
+
+static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Unknown);
+static IGP_COMMANDS: Commands = Phrases::extending(&modes::IGP_COMMANDS, &[(None, "vrf")]);
 
 static VRF: Mode = Mode::new(&VRF_COMMANDS, Appetite::Shared);
 static VRF_COMMANDS: Commands =

@@ -211,6 +211,8 @@ pub(in crate::cisco) struct TableRules {
     pub options_are_removed_singly: bool,
     /// Addresses and routes may be set on the host, where the config does not show them.
     pub is_shared_with_host: bool,
+    /// Moving an interface to a VRF takes away its addresses.
+    pub vrf_change_drops_addresses: bool,
     /// A static route with bits set outside its mask is refused.
     pub refuses_host_bits: bool,
 }

@@ -27,7 +27,12 @@ pub(super) static XR: Dialect = Dialect {
 const RULES: Rules = Rules {
     lists: IOS.lists,
     maps: MapRules { uses_rpl: true, ..IOS.maps },
-    neighbors: NeighborRules { are_blocks: true, activation: Activation::None, ..IOS.neighbors },
+    neighbors: NeighborRules {
+        are_blocks: true,
+        activation: Activation::None,
+        outer_level_covers_all: true,
+        ..IOS.neighbors
+    },
     exchange: ExchangeRules {
         requires_policy: true,
         reflected_changes: Some(Changes::None),
@@ -39,6 +44,7 @@ const RULES: Rules = Rules {
         network_excludes: |has_policy| !has_policy,
         redistributions_add_up: false,
         options_are_removed_singly: false,
+        vrf_change_drops_addresses: false,
         refuses_host_bits: false,
         ..IOS.table
     },
@@ -65,6 +71,7 @@ static GLOBALS: Phrases<Global> = Phrases::extending(
             "as-set, esi-set, etag-set, extcommunity-set, mac-set, ospf-area-set, rd-set, tag-set",
         ),
         (Global::Group, "group"),
+        (Global::Suspect, "apply-template"),
         (Global::ApplyGroup, "apply-group"),
         (Global::Definition, "ipv4 prefix-list, ipv6 prefix-list"),
         (Global::Shared, "ipv4"),
@@ -82,7 +89,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
         Global::StaticRoutes => Some(&STATIC),
-        Global::Igp(_) => Some(&modes::IGP_WITH_VRFS),
+        Global::Igp(_) => Some(&IGP),
         _ => modes::usual(global),
     }
 }
@@ -92,6 +99,19 @@ static VALUES: Mode = Mode::of_values();
 static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
 static INTERFACE_COMMANDS: Commands =
     Phrases::extending(&modes::INTERFACE_COMMANDS, &[(None, "flow, ipv4 access-group, ipv4 address, vrf")]);
+
+/// Its blocks are followed only so that each `!` closes the right one.
+static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Shared);
+static IGP_COMMANDS: Commands =
+    Phrases::extending(&AREA_COMMANDS, &[(Some(&AREA), "area, vrf"), (Some(&IGP_PART), "address-family, flex-algo")]);
+static AREA: Mode = Mode::new(&AREA_COMMANDS, Appetite::Shared);
+static AREA_COMMANDS: Commands =
+    Phrases::new(&[(None, "network, redistribute, router-id, segment-routing mpls"), (Some(&IGP_PORT), "interface")]);
+static IGP_PORT: Mode = Mode::new(&IGP_PORT_COMMANDS, Appetite::Shared);
+static IGP_PORT_COMMANDS: Commands = Phrases::new(&[(Some(&IGP_PART), "address-family")]);
+static IGP_PART: Mode = Mode::new(&IGP_PART_COMMANDS, Appetite::Shared);
+static IGP_PART_COMMANDS: Commands =
+    Phrases::new(&[(None, "segment-routing mpls"), (Some(&SRV6), "segment-routing srv6")]);
 
 static VRF: Mode = Mode::new(&VRF_COMMANDS, Appetite::Unknown);
 static VRF_COMMANDS: Commands = Phrases::extending(&modes::VRF_COMMANDS, &[(Some(&VRF_FAMILY), "address-family")]);
@@ -174,6 +194,7 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
         (NeighborCommand::Filter(FilterKind::RouteMap), "route-policy"),
         (NeighborCommand::SendCommunity(&[CommunityKind::Standard]), "send-community-ebgp"),
         (NeighborCommand::SendCommunity(&[CommunityKind::Extended]), "send-extended-community-ebgp"),
+        (NeighborCommand::Suspect(Reach::RECEIVED_PATH), "remove-private-as inbound"),
         (NeighborCommand::Suspect(Reach::SITE_OF_ORIGIN), "site-of-origin"),
         (
             NeighborCommand::Suspect(Reach::EXTENDED_COMMUNITIES),

@@ -128,7 +128,10 @@ impl<'a> Lists<'a> {
                 return Ok(());
             }
             Some(action) => Some(action == "permit"),
-            None if open_ended || negated && number.is_some() && words.is_empty() => None,
+            // `source` names a file or a server that holds the entries.
+            None if open_ended || words.peek() == Some("source") || negated && number.is_some() && words.is_empty() => {
+                None
+            }
             None => Some(words.action()?),
         };
         let rule = Rule { action, expanded, words };

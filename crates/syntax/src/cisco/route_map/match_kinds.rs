@@ -6,6 +6,7 @@ use super::Purpose;
 use crate::cisco::dialects::{Dialect, MapRules};
 use crate::cisco::lists::ListKind;
 use crate::cisco::phrases::Phrases;
+use crate::cisco::values::address;
 use crate::cisco::words::Words;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -72,6 +73,11 @@ impl Match {
             Match::Addresses(ListKind::Acl(_), _) if ahead.eat_exactly("access-list") && !ahead.is_empty() => {
                 *words = ahead;
                 (kind, phrase)
+            }
+            Match::Addresses(ListKind::Acl(family), Some(Scalar::NextHop))
+                if words.peek().and_then(address).is_some() =>
+            {
+                (Match::NextHop(family), phrase)
             }
             _ => (kind, phrase),
         }

@@ -8,7 +8,7 @@ mod placement;
 use routeproof_model::{FileId, Problem};
 
 use super::blocks::{Block, Head, Node};
-use super::dialects::{Dialect, Global, Layout, Mode, UNKNOWN_MODE};
+use super::dialects::{Dialect, Global, Mode, UNKNOWN_MODE};
 use super::lines::{Item, Line, Lines};
 use super::words::{Words, abbreviates};
 
@@ -56,7 +56,7 @@ impl<'a> Tree<'a> {
                 Item::Statement(line, indent) => self.place(line, indent),
                 Item::Comment(indent, is_bare) => {
                     self.open.iter_mut().for_each(|frame| frame.delimited |= indent <= frame.indent);
-                    if is_bare && self.dialect.layout == Layout::Closed && !self.is_indented {
+                    if is_bare && self.counts_marks() {
                         self.open.iter_mut().rfind(|frame| !frame.left).into_iter().for_each(|frame| frame.left = true);
                     }
                     None

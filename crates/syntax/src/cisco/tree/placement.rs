@@ -26,7 +26,9 @@ impl<'a> Tree<'a> {
             let is_inside = outermost.is_above(indent) || !outermost.delimited;
             return (is_inside && own_commands.find(words).is_some()).then_some((0, None));
         }
-        let is_interface = global == Some(Global::Interface) && !(self.has_interfaces() && outermost.is_above(indent));
+        let is_unclosed = self.counts_marks() && !outermost.left && own_commands.find(words).is_some();
+        let is_within = outermost.is_above(indent) || is_unclosed;
+        let is_interface = global == Some(Global::Interface) && !(self.has_interfaces() && is_within);
         if is_interface || head.is_some_and(is_unmistakable) {
             return None;
         }
@@ -69,6 +71,11 @@ impl<'a> Tree<'a> {
         (!is_global).then_some(entered)
     }
 
+    /// Whether only the `!` after each mode shows where it ends.
+    pub(super) fn counts_marks(&self) -> bool {
+        self.dialect.layout == Layout::Closed && !self.is_indented
+    }
+
     /// Innermost first.
     fn modes(&self) -> impl Iterator<Item = (usize, &Frame<'a>, &'static Mode)> + Clone {
         self.open.iter().enumerate().rev().filter_map(|(depth, frame)| Some((depth, frame, frame.mode?)))
@@ -94,13 +101,14 @@ impl<'a> Tree<'a> {
             Some(Global::Vrf) => self.dialect.layout == Layout::Exits,
             _ => matches!(global, Some(Global::Hostname | Global::DefaultInterface)),
         };
-        // Where each mode has its own `!`, those of inner modes do not end the outer ones.
-        let counts_marks = self.dialect.layout == Layout::Closed && !self.is_indented;
+        // In these dialects a `!` also stands between the parts of `router bgp`.
+        let is_bgp = self.head.is_some_and(|head| head.global == Global::Bgp);
+        let has_inner_marks = is_bgp && self.dialect.layout == Layout::Indented && !self.is_indented;
         let takes = |frame: &Frame, mode: &Mode| match (mode.appetite, global) {
             _ if is_modelled => false,
             _ if frame.is_above(indent) => true,
             (Appetite::Unknown | Appetite::Shared, None) | (Appetite::Shared, Some(Global::Shared)) => {
-                indent.is_none() || !if counts_marks { frame.left } else { frame.delimited }
+                indent.is_none() || has_inner_marks || !if self.counts_marks() { frame.left } else { frame.delimited }
             }
             _ => false,
         };
@@ -115,6 +123,7 @@ fn is_unmistakable(head: Head) -> bool {
         Global::PolicyList | Global::Bgp | Global::PathRegexMode | Global::CommunityAlias | Global::Routing => true,
         Global::RouteMap | Global::Rpl(_) => !head.arguments.is_empty() || head.phrase == "policy-global",
         Global::Vrf => matches!(head.phrase, "vrf instance" | "vrf context"),
+        Global::Suspect => head.phrase == "quiesce",
         Global::Igp(protocol) => protocol != Protocol::Other,
         Global::NumberedAcl => has_action(head.arguments),
         Global::Exec => head.phrase == "end" && head.arguments.is_empty(),
