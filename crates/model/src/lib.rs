@@ -45,6 +45,6 @@ pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRa
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
 pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
 pub use secrets::hide_secrets;
-pub use source::{FileId, Label, Problem, Source, Sources, Span};
+pub use source::{FileId, Label, Problem, Source, Sources, Span, Spans};
 pub use suggest::nearest;
 pub use tuning::{Distance, Knob, RouteClass, Tuning};

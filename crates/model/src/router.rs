@@ -8,7 +8,7 @@ use ipnet::IpNet;
 
 use crate::{
     Acl, Attachment, Bgp, Community, Cond, Distance, FileId, Fingerprint, Origin, Ospf, Peering, Policy, Protocol,
-    Setting, Span, Tuning, Unmodelled,
+    Setting, Span, Spans, Tuning, Unmodelled,
 };
 
 /// All that was understood of one config file.
@@ -128,6 +128,8 @@ pub struct StaticRoute {
     pub as_path: Option<Vec<u32>>,
     pub origin: Origin,
     pub span: Span,
+    /// The other lines that state its next hop and attributes.
+    pub further_lines: Spans,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -41,6 +41,14 @@ impl Hash for Span {
     fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
+/// Several places. Like a [`Span`], it hashes to nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Spans(pub Vec<Span>);
+
+impl Hash for Spans {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
 /// A name or remark for people. It hashes to nothing.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Label(Arc<str>);

@@ -26,6 +26,7 @@ pub(super) fn compare_static(pairing: &Pairing, tables: &Tables, findings: &mut 
                 names.get(&(side, name)).cloned().unwrap_or_else(|| name.to_owned())
             }));
             lines.push(route.span);
+            lines.extend(&route.further_lines.0);
         }
     }
     report(Kind::StaticRoute, "static route", routes, tables, findings);
@@ -47,7 +48,9 @@ fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, fin
     findings.comparison.count(sort, routes.len());
     for (prefix, both) in routes.into_iter().filter(|(_, [left, right])| left.0 != right.0) {
         let subject = tables.subject(format!("{sort} {prefix}"));
-        let [left, right] = both.map(|(words, lines)| {
+        let [left, right] = both.map(|(words, mut lines)| {
+            let mut cited = BTreeSet::new();
+            lines.retain(|span| cited.insert(span.line));
             let value = words.into_iter().collect::<Vec<_>>().join("; ");
             Side { name: prefix.to_string(), value: (!value.is_empty()).then_some(value), outcome: None, lines }
         });
@@ -63,6 +66,7 @@ fn static_words(route: &StaticRoute, interface_name: impl Fn(&str) -> String) ->
     let StaticRoute {
         prefix: _,
         span: _,
+        further_lines: _,
         protocol,
         next_hop,
         distance,

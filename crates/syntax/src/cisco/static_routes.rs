@@ -111,6 +111,7 @@ impl<'a> StaticRoutes<'a> {
             as_path: Some(Vec::new()),
             origin: Origin::Incomplete,
             span: words.span(),
+            further_lines: Default::default(),
         };
         let unmodelled = read_options(&mut route, words)?;
         if !unmodelled.is_empty() {

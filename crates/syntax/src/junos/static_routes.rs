@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use routeproof_model::{Area, Family, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Unmodelled};
+use routeproof_model::{Area, Family, Origin, Problem, Protocol, Span, Spans, StaticNextHop, StaticRoute, Unmodelled};
 
 use super::instances::{Instance, unicast_table};
 use super::interfaces::unit_name;
@@ -27,6 +27,8 @@ const READ: [&str; 14] = [
     "no-readvertise",
     "interface",
 ];
+
+const ATTRIBUTES: [&str; 6] = ["preference", "metric", "tag", "community", "as-path", "no-readvertise"];
 
 struct Reader<'r, 't> {
     notes: &'r mut Notes<'t>,
@@ -94,6 +96,7 @@ impl<'t> Reader<'_, 't> {
             as_path: stated_path.or(is_static.then(Vec::new)),
             origin: origin.unwrap_or(Origin::Igp),
             span: route.span(),
+            further_lines: lines_of(ATTRIBUTES.into_iter().filter_map(option)),
         };
         for value in option("community").into_iter().flat_map(Node::children).filter(|value| value.word() != "none") {
             match parse_community(value)? {
@@ -102,13 +105,12 @@ impl<'t> Reader<'_, 't> {
             }
         }
         common.communities.sort_unstable();
-        // The set form names the route on each of its lines. The last one is cited, since options follow the next hop.
-        let last = route.subtree().map(Node::span).filter(|span| span.start == route.span().start).max();
-        common.span = last.unwrap_or(common.span);
+        let lines_with = |hop: Option<Node>| Spans([lines_of(hop).0, common.further_lines.0.clone()].concat());
 
         let first = self.routes.len();
         for hop in route.each("next-hop") {
-            self.routes.push(StaticRoute { next_hop: via(hop, None)?, ..common.clone() });
+            let further_lines = lines_with(Some(hop));
+            self.routes.push(StaticRoute { next_hop: via(hop, None)?, further_lines, ..common.clone() });
         }
         for hop in route.each("qualified-next-hop") {
             self.survey(hop);
@@ -117,7 +119,7 @@ impl<'t> Reader<'_, 't> {
                 distance: number(hop.get("preference"))?.unwrap_or(common.distance),
                 metric: number(hop.get("metric"))?.unwrap_or(common.metric),
                 tag: number(hop.get("tag"))?.unwrap_or(common.tag),
-                span: hop.span(),
+                further_lines: lines_with(Some(hop)),
                 ..common.clone()
             });
         }
@@ -129,7 +131,8 @@ impl<'t> Reader<'_, 't> {
             // The router itself, a label-switched path, or a contributing route's next hop.
             None => StaticNextHop::Via { address: None, interface: route.has("receive").then(|| "receive".into()) },
         };
-        self.routes.push(StaticRoute { next_hop, ..common });
+        let further_lines = lines_with(["next-table", "discard", "reject", "receive"].into_iter().find_map(option));
+        self.routes.push(StaticRoute { next_hop, further_lines, ..common });
         Ok(())
     }
 
@@ -152,6 +155,14 @@ impl<'t> Reader<'_, 't> {
         let place = super::notes::place_of(node);
         self.unknown.push(self.notes.unmodelled_given(node, "this option of a route is not known", place));
     }
+}
+
+/// Where the statements' values are written.
+fn lines_of<'t>(statements: impl IntoIterator<Item = Node<'t>>) -> Spans {
+    let values = statements.into_iter().flat_map(Node::subtree).filter(|node| node.is_leaf());
+    let mut lines: Vec<Span> = values.map(Node::span).collect();
+    lines.sort_unstable();
+    Spans(lines)
 }
 
 fn number(keyword: Option<Node>) -> Result<Option<u32>, Problem> {
