@@ -51,6 +51,28 @@ pub fn default_route(exchange: &Exchange, originate: &DefaultOriginate, ends: En
     finish("default-originate".into(), originate.span, body)
 }
 
+/// What separates two policies that run on one route in turn, so that the second acts as it would alone.
+pub fn boundary() -> [Stmt; 2] {
+    [Action::ForgetWrites, Action::EditPath(PathEdit::Prepend(Vec::new()))]
+        .map(|action| Stmt::Do(action, Span::default()))
+}
+
+/// Holds if `passes` tells whether the route would get through all of `policies` in turn and then satisfy `after`.
+///
+/// Where it holds it changes nothing. Where it fails it may, so nothing that matters can follow that in a run.
+pub fn trial(policies: impl IntoIterator<Item = Arc<Policy>>, after: Cond, passes: bool) -> Cond {
+    let nowhere = Span::default();
+    let each = |policy| boundary().into_iter().chain([Stmt::Filter(Filter::new(policy, nowhere))]);
+    let body = policies.into_iter().flat_map(each).chain([deny_if(!after, nowhere, "")]).collect();
+    let passed = Cond::Accepts(finish(String::new(), nowhere, body));
+    let policy = finish(String::new(), nowhere, vec![deny_if(if passes { !passed } else { passed }, nowhere, "")]);
+    Cond::Accepts(finish(
+        String::new(),
+        nowhere,
+        vec![Stmt::Filter(Filter { policy, changes: Changes::None, span: nowhere })],
+    ))
+}
+
 fn finish(name: String, span: Span, mut body: Vec<Stmt>) -> Arc<Policy> {
     body.push(Stmt::decide(true, Span::default()));
     Policy::new(name, span, body)

@@ -78,6 +78,8 @@ pub enum Action {
         name: String,
         value: String,
     },
+    /// The route goes on to another peering: [`Test::Written`] starts afresh.
+    ForgetWrites,
     /// May change `touches` in any way, and anything outside the model.
     Unknown {
         line: Arc<Unmodelled>,

@@ -30,6 +30,8 @@ pub enum Command {
     Inspect(Inspect),
     /// Run routes through one policy or packets through one ACL, and show the lines that they take
     Eval(Eval),
+    /// Print a starter spec for a folder of configs
+    Init(Init),
 }
 
 #[derive(Args, Clone)]
@@ -104,7 +106,7 @@ pub struct Verify {
     /// Check only the properties with these names
     #[arg(long, value_name = "NAME")]
     pub property: Vec<String>,
-    /// Print the invariants of each property as YAML
+    /// Print each property's invariants as YAML, to paste into the spec
     #[arg(long)]
     pub show_invariants: bool,
     #[command(flatten)]
@@ -119,6 +121,14 @@ pub struct Inspect {
     /// Config files, or folders of them
     #[arg(required = true, value_name = "PATH")]
     pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct Init {
+    /// A folder of configs
+    pub path: PathBuf,
     #[command(flatten)]
     pub dialect: Dialect,
 }

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod files;
 mod output;
+mod progress;
 mod session;
 
 use std::process::ExitCode;
@@ -39,6 +40,7 @@ fn run(cli: &Cli, session: &mut Session) -> Result<Status, Problem> {
         Command::Verify(args) => commands::verify::run(args, session),
         Command::Inspect(args) => commands::inspect::run(args, session),
         Command::Eval(args) => commands::eval::run(args, session),
+        Command::Init(args) => commands::init::run(args, session),
     })?;
     output::deliver(answer, session)
 }

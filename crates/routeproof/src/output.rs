@@ -28,6 +28,8 @@ pub enum Status {
 pub enum Body {
     Report(Report),
     Json(Value),
+    /// A file for the user to keep.
+    Text(String),
 }
 
 pub struct Answer {
@@ -43,6 +45,7 @@ pub fn deliver(Answer { status, body }: Answer, session: &mut Session) -> Result
             let is_terminal = path.is_none() && io::stdout().is_terminal();
             text::render(&report, &session.sources, wants_color(session, is_terminal))
         }
+        Body::Text(text) => text,
         Body::Json(mut fields) => {
             if !session.notes.is_empty() {
                 fields["notes"] = session.notes.clone().into();
@@ -86,7 +89,7 @@ fn warn(session: &Session) {
 }
 
 /// If standard error is closed, there is nobody to tell.
-fn say(text: &str) {
+pub fn say(text: &str) {
     drop(io::stderr().write_all(text.as_bytes()));
 }
 

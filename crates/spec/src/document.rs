@@ -1,12 +1,12 @@
 //! The top level of a spec.
 
 use routeproof_model::topology::Topology;
-use routeproof_model::{FileId, Problem, Span};
+use routeproof_model::{Cond, FileId, Problem, Span};
 
 use crate::expr::Scope;
 use crate::sets::Sets;
-use crate::yaml::{self, Fields, Node};
-use crate::{Ghost, Names, Property, Result, ghosts, property};
+use crate::yaml::{self, Fields, Node, Text};
+use crate::{Expr, Names, Property, Result, ghosts, property};
 
 const VERSION: &str = "1";
 const KEYS: [&str; 7] = ["version", "configs", "neighbors", "roles", "sets", "ghosts", "properties"];
@@ -20,10 +20,22 @@ pub struct Document(Node);
 /// A spec with every name bound.
 pub struct Spec {
     pub names: Names,
-    /// Ghost number `n` is `Scalar::Ghost(n)`.
-    pub ghosts: Vec<Ghost>,
     pub properties: Vec<Property>,
     pub warnings: Vec<Problem>,
+    sets: Sets,
+}
+
+impl Spec {
+    /// Reads `text` as if `property` held it.
+    pub fn expression(&self, text: &str, property: &Property) -> Result<Expr> {
+        Scope { sets: &self.sets, ghosts: &property.declarations }
+            .parse_text(&Text::implied(text.into(), property.span))
+    }
+
+    /// The sets of prefixes that have a name.
+    pub fn prefix_sets(&self) -> impl Iterator<Item = (&str, Cond)> {
+        self.sets.of_prefixes()
+    }
 }
 
 impl Document {
@@ -56,9 +68,9 @@ impl Document {
         let scope = Scope { sets: &sets, ghosts: &ghosts::declare(&definitions)? };
         let ghosts = ghosts::define(&definitions, &scope, &names, topology)?;
         let mut warnings = Vec::new();
-        let context = property::Context { scope: &scope, names: &names, topology };
+        let context = property::Context { scope: &scope, names: &names, ghosts: &ghosts, topology };
         let properties = context.properties(fields.require("properties")?, selected, &mut warnings)?;
-        Ok(Spec { names, ghosts, properties, warnings })
+        Ok(Spec { names, properties, warnings, sets })
     }
 }
 

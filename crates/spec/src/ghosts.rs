@@ -1,6 +1,7 @@
 //! Ghost attributes: facts about a route's past that travel with it, unseen by policies.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use routeproof_model::topology::{Edge, Party, Topology};
 use routeproof_model::{Cond, Problem, Scalar, Span, Stmt};
@@ -43,23 +44,45 @@ pub struct Ghost {
     /// Empty for a Boolean.
     pub values: Vec<String>,
     initial: u128,
-    /// It starts out true on routes from these.
-    source: Option<Parties>,
+    /// Its first value on routes from each external end, where that is not `initial`.
+    sources: Option<Vec<u32>>,
+    /// A route that is sent to a source with the route's own value takes the value 0.
+    is_reset_on_return: bool,
     rules: Vec<Rule>,
 }
 
 impl Ghost {
+    /// A ghost that records where a route entered: `sources` gives the value for each end, and 0 is for all else.
+    pub(crate) fn of_sources(
+        declared: &Declaration,
+        number: usize,
+        sources: Vec<u32>,
+        is_reset_on_return: bool,
+    ) -> Ghost {
+        let (name, values, scalar) = (declared.name.clone(), declared.values.clone(), Scalar::Ghost(number as u16));
+        Ghost { name, scalar, values, initial: 0, sources: Some(sources), is_reset_on_return, rules: Vec::new() }
+    }
+
     pub fn highest(&self) -> u128 {
         self.values.len().checked_sub(1).map_or(1, |highest| highest as u128)
     }
 
     /// Its value on a route that `party` brings into the network.
     pub fn initial(&self, party: Party) -> u128 {
-        self.source.as_ref().map_or(self.initial, |source| source.contains(party).into())
+        match (&self.sources, party) {
+            (Some(sources), Party::External(end)) => sources[end].into(),
+            _ => self.initial,
+        }
     }
 
     /// What `event` does to it.
     pub fn update(&self, event: Event) -> Vec<Stmt> {
+        if let (Event::Export(edge), true) = (event, self.is_reset_on_return) {
+            let (own, nowhere) = (self.initial(edge.to), Span::default());
+            let reset =
+                || Stmt::when(Cond::equals(self.scalar, own), vec![Stmt::set(self.scalar, 0, nowhere)], nowhere);
+            return (own != 0).then(reset).into_iter().collect();
+        }
         let applies = |rule: &&Rule| match (&rule.trigger, event) {
             (Trigger::Import(at), Event::Import(edge)) | (Trigger::Export(at), Event::Export(edge)) => {
                 at.contains(Place::Edge(edge))
@@ -116,12 +139,13 @@ pub(crate) fn define(
     scope: &Scope,
     names: &Names,
     topology: &Topology,
-) -> Result<Vec<Ghost>> {
+) -> Result<Vec<Arc<Ghost>>> {
     let mut ghosts = Vec::new();
     for ((_, node), declared) in definitions.iter().zip(scope.ghosts) {
         let (name, values, scalar) =
             (declared.name.clone(), declared.values.clone(), Scalar::Ghost(ghosts.len() as u16));
-        let mut ghost = Ghost { name, scalar, values, initial: 0, source: None, rules: Vec::new() };
+        let mut ghost =
+            Ghost { name, scalar, values, initial: 0, sources: None, is_reset_on_return: false, rules: Vec::new() };
         let fields = node.fields("a ghost", &KEYS)?;
         let (form, body) = fields.one_of(&["from", "through", "set"])?;
         if form.value != "set" {
@@ -135,7 +159,8 @@ pub(crate) fn define(
                         .problem("`from` takes external neighbors")
                         .with_help("for routers, use `through`"));
                 }
-                ghost.source = Some(source);
+                ghost.sources =
+                    Some((0..topology.ends.len()).map(|end| source.contains(Party::External(end)).into()).collect());
             }
             "through" => {
                 ghost.rules.push(Rule { trigger: Trigger::Visit(names.routers(body, topology)?), when: None, value: 1 })
@@ -147,7 +172,7 @@ pub(crate) fn define(
                 ghost.rules = rules.collect::<Result<_>>()?;
             }
         }
-        ghosts.push(ghost);
+        ghosts.push(Arc::new(ghost));
     }
     Ok(ghosts)
 }

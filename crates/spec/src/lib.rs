@@ -18,7 +18,7 @@ pub use expr::Expr;
 pub use ghosts::{Event, Ghost};
 pub use location::{Location, Place};
 pub use names::Names;
-pub use property::{Clause, Property, invariants_as_yaml};
+pub use property::{Argument, Claim, Clause, Liveness, Property, invariants_as_yaml};
 pub use waivers::{WaiverEntry, read_waivers, waivers_as_yaml};
 
 type Result<T> = std::result::Result<T, routeproof_model::Problem>;

@@ -21,13 +21,13 @@ pub(crate) enum Bare {
     EdgesFromIt,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 enum Shape {
     Parties(Parties),
     Edges(Parties, Parties),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Part {
     shape: Shape,
     text: String,
@@ -35,7 +35,7 @@ struct Part {
 }
 
 /// A union of routers and edges.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Location {
     parts: Vec<Part>,
     inbound: bool,
@@ -55,6 +55,28 @@ impl Location {
             parts.push(Part { shape, text: text.value.clone(), span: item.span });
         }
         Ok(Location { parts, inbound: bare == Bare::EdgesFromIt })
+    }
+
+    /// The edges from any router to `externals`, which are written as `text`.
+    pub(crate) fn toward(externals: Parties, text: &str, span: Span, topology: &Topology) -> Location {
+        let shape = Shape::Edges(Parties::of_routers(vec![true; topology.routers.len()]), externals);
+        Location { parts: vec![Part { shape, text: format!("routers -> {text}"), span }], inbound: false }
+    }
+
+    /// Some routers, or with `receivers` the edges from them to those. Each is given for every router of the network.
+    pub fn of_routers(
+        members: Vec<bool>,
+        receivers: Option<Vec<bool>>,
+        names: &Names,
+        topology: &Topology,
+    ) -> Location {
+        let mut text = names.of_routers(&members, topology);
+        text.extend(receivers.iter().map(|receivers| format!(" -> {}", names.of_routers(receivers, topology))));
+        let shape = match receivers {
+            Some(receivers) => Shape::Edges(Parties::of_routers(members), Parties::of_routers(receivers)),
+            None => Shape::Parties(Parties::of_routers(members)),
+        };
+        Location { parts: vec![Part { shape, text, span: Span::default() }], inbound: false }
     }
 
     /// The location as it was written.

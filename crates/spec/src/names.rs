@@ -13,7 +13,7 @@ use crate::{Place, Result};
 const BUILT_IN: [&str; 3] = ["routers", "externals", "any"];
 
 /// Some routers and external peers.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Parties {
     routers: Vec<bool>,
     /// By end.
@@ -29,8 +29,12 @@ impl Parties {
     pub fn contains(&self, party: Party) -> bool {
         match party {
             Party::Router(router) => self.routers[router],
-            Party::External(end) => self.externals[end],
+            Party::External(end) => self.externals.get(end) == Some(&true),
         }
+    }
+
+    pub fn of_routers(routers: Vec<bool>) -> Parties {
+        Parties { routers, externals: Vec::new() }
     }
 
     pub fn has_routers(&self) -> bool {
@@ -103,6 +107,34 @@ impl Names {
                 format!("{} -> {}", self.party(from, topology), self.party(to, topology))
             }
         }
+    }
+
+    /// A short way to write exactly these routers: a built-in name, a role, a glob, or else a list.
+    pub(crate) fn of_routers(&self, members: &[bool], topology: &Topology) -> String {
+        let roles = || self.defined.iter().filter(|(_, parties)| !parties.has_externals());
+        let is_rest = |parties: &Parties| parties.routers.iter().zip(members).all(|(named, member)| named != member);
+        let names: Vec<&str> =
+            topology.routers.iter().zip(members).filter(|(_, member)| **member).map(|(it, _)| it.name()).collect();
+        let shared = |length: &usize| {
+            names[0].is_char_boundary(*length)
+                && names.iter().all(|name| name.get(..*length) == names[0].get(..*length))
+        };
+        let glob = names
+            .first()
+            .and_then(|first| (1..=first.len()).rfind(shared))
+            .map(|length| format!("{}*", &names[0][..length]));
+        let is_exact = |glob: &String| {
+            let mut routers = topology.routers.iter().zip(members);
+            routers.all(|(it, &member)| (matches_glob(glob, it.name()) || matches_glob(glob, &it.stem)) == member)
+        };
+        match &names[..] {
+            _ if names.len() == members.len() => Some("routers".to_owned()),
+            [only] => Some((*only).to_owned()),
+            _ => roles().find(|(_, parties)| parties.routers == members).map(|(name, _)| name.clone()),
+        }
+        .or_else(|| roles().find(|(_, parties)| is_rest(parties)).map(|(name, _)| format!("not {name}")))
+        .or_else(|| glob.filter(|glob| names.len() > 3 && is_exact(glob)))
+        .unwrap_or_else(|| format!("[{}]", names.join(", ")))
     }
 
     fn define(&mut self, name: &Text, members: Parties, topology: &Topology) -> Result<()> {

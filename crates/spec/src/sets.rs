@@ -1,8 +1,8 @@
 //! Named sets. Their members get a type where they are used, since `174` can be an AS or a community.
 
-use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::net::IpAddr;
+use std::sync::OnceLock;
 
 use routeproof_model::{
     AsSet, Community, CommunityKind, CommunityMatcher, CommunityPattern, Cond, Form, IpNet, Node as Part, PrefixList,
@@ -24,7 +24,7 @@ pub(crate) struct Set {
     members: Vec<Member>,
     /// A router's lists of one name, in place of members.
     lists: Vec<Cond>,
-    prefixes: OnceCell<Cond>,
+    prefixes: OnceLock<Cond>,
 }
 
 pub(crate) struct Sets(BTreeMap<String, Set>);
@@ -49,6 +49,11 @@ impl Sets {
 
     pub fn get(&self, name: &str) -> Option<&Set> {
         self.0.get(name)
+    }
+
+    /// The sets of prefixes, by name.
+    pub fn of_prefixes(&self) -> impl Iterator<Item = (&str, Cond)> {
+        self.0.iter().filter_map(|(name, set)| Some((name.as_str(), set.prefixes(Span::default()).ok()?)))
     }
 
     pub fn require(&self, name: &str, span: Span) -> Result<&Set> {
@@ -93,7 +98,7 @@ fn define(name: &str, node: &Node, routers: &[Router], read: &mut ReadFile) -> R
 
 impl Set {
     pub fn of(name: &str, members: Vec<Member>) -> Set {
-        Set { name: name.into(), members, lists: Vec::new(), prefixes: OnceCell::new() }
+        Set { name: name.into(), members, lists: Vec::new(), prefixes: OnceLock::new() }
     }
 
     /// The first member's shape says what the others must be.

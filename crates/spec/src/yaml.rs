@@ -41,6 +41,11 @@ pub(crate) struct Text {
 }
 
 impl Text {
+    /// Text that the file does not hold, but that follows from what stands at `span`.
+    pub fn implied(value: String, span: Span) -> Text {
+        Text { value, span, lines: Vec::new() }
+    }
+
     /// Where the bytes `part` of the value stand in the file. Quoting and folding move them, so they are searched for.
     pub fn locate(&self, part: std::ops::Range<usize>) -> Span {
         let Some(wanted) = self.value.get(part.clone()).filter(|wanted| !wanted.is_empty()) else { return self.span };

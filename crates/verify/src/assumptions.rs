@@ -2,23 +2,22 @@
 
 use routeproof_model::topology::Topology;
 use routeproof_model::{Cond, Fingerprint, Node, Problem, Test};
-use routeproof_spec::{Clause, Ghost, Place, Property};
+use routeproof_spec::{Clause, Place, Property};
 use routeproof_symbolic::{Cache, Logic, Space, State};
 use rustc_hash::FxHashSet;
 
-pub(crate) fn require_satisfiable(
-    property: &Property,
-    ghosts: &[Ghost],
-    topology: &Topology,
-    cache: &Cache,
-) -> Result<(), Problem> {
+pub(crate) fn require_satisfiable(property: &Property, topology: &Topology, cache: &Cache) -> Result<(), Problem> {
     let families = Cond::Any(property.families.iter().map(|&family| Test::Family(family).into()).collect());
     let mut seen = FxHashSet::default();
     for place in &property.places {
         let &Place::Edge(edge) = place else { continue };
         let Some(end) = edge.receiver.filter(|_| edge.sender.is_none()) else { continue };
         let assumed: Vec<&Clause> = property.assumed(edge).collect();
-        let initial: Vec<Cond> = ghosts.iter().map(|it| Cond::equals(it.scalar, it.initial(edge.from))).collect();
+        if assumed.is_empty() {
+            continue;
+        }
+        let initial: Vec<Cond> =
+            property.ghosts.iter().map(|it| Cond::equals(it.scalar, it.initial(edge.from))).collect();
         let fingerprints: Vec<Fingerprint> = assumed.iter().map(|clause| clause.holds.fingerprint).collect();
         if !seen.insert(Fingerprint::of(&(fingerprints, &initial))) {
             continue;
@@ -39,7 +38,7 @@ pub(crate) fn require_satisfiable(
     Ok(())
 }
 
-fn is_empty(cond: &Cond, cache: &Cache) -> routeproof_symbolic::Result<bool> {
+pub(crate) fn is_empty(cond: &Cond, cache: &Cache) -> routeproof_symbolic::Result<bool> {
     let mut logic = Logic::new(cache, [Node::Cond(cond)])?;
     let formula = logic.holds(cond, State::INPUT)?;
     let mut space = Space::new(&logic)?;

@@ -222,6 +222,7 @@ impl Machine {
             Action::EditPath(_) | Action::PrependOutermost(_) | Action::EditPathBeneath(_) => {
                 self.state.edit_path(action).then_some(Some(Attribute::Path)).into_iter().collect()
             }
+            Action::ForgetWrites => return self.state.written.clear(),
             Action::Extra { name, value } => {
                 self.state.route.extras.insert(name.clone(), value.clone());
                 vec![None]

@@ -1,6 +1,8 @@
 //! Regular expressions over numbered symbols (characters or AS numbers), and their concrete meaning.
 
 mod parse;
+mod print;
+mod quotient;
 
 pub use parse::{MAX_NESTING, MAX_REPEAT, Underscore, parse};
 

@@ -29,7 +29,12 @@ fn ends_of<'a>(router: usize, topology: &'a Topology) -> impl Iterator<Item = (u
 
 fn filter_names(peering: &Peering, direction: Direction) -> Vec<&str> {
     let mut names = Vec::new();
-    for filter in peering.exchanges.iter().flat_map(|it| it.filters(direction)).filter(|it| it.span.is_somewhere()) {
+    for filter in peering
+        .exchanges
+        .iter()
+        .flat_map(|it| it.filters(direction))
+        .filter(|it| it.span.is_somewhere() && it.span != peering.span)
+    {
         let name = filter.policy.name().as_str();
         names.extend((!names.contains(&name)).then_some(name));
     }

@@ -2,6 +2,7 @@
 
 pub mod diff;
 pub mod eval;
+pub mod init;
 pub mod inspect;
 pub mod verify;
 

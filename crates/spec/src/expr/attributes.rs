@@ -6,7 +6,7 @@ use super::{Parser, signed};
 use crate::Result;
 use crate::sets::Member;
 
-pub(super) const NAMES: [&str; 19] = [
+pub(super) const NAMES: [&str; 21] = [
     "prefix",
     "prefix.length",
     "ipv4",
@@ -26,6 +26,8 @@ pub(super) const NAMES: [&str; 19] = [
     "next_hop",
     "learned",
     "rpki",
+    "neighbor",
+    "source_protocol",
 ];
 
 impl Parser<'_> {
@@ -54,7 +56,9 @@ impl Parser<'_> {
             "as_path" => self.path(),
             "as_path.length" => self.path_length(),
             "origin_as" | "first_as" => self.path_end(name == "first_as"),
-            "next_hop" => self.next_hop(),
+            "next_hop" => self.address(Scalar::NextHop),
+            "neighbor" => self.address(Scalar::Neighbor),
+            "source_protocol" => self.enumeration(Scalar::Protocol),
             "local_pref" => self.number(Scalar::LocalPref),
             "med" => self.number(Scalar::Med),
             "weight" => self.number(Scalar::Weight),
@@ -123,13 +127,13 @@ impl Parser<'_> {
         }
     }
 
-    fn next_hop(&mut self) -> Result<Cond> {
+    fn address(&mut self, scalar: Scalar) -> Result<Cond> {
         let positive =
             self.membership().or_else(|| self.equality()).ok_or_else(|| self.expected("`in`, `==` or `!=`"))?;
         if self.eat("discard") {
-            return Ok(signed(positive, Cond::equals(Scalar::NextHop, NextHop::Discard.number())));
+            return Ok(signed(positive, Cond::equals(scalar, NextHop::Discard.number())));
         }
         let ranges = self.set(|set, span| set.networks(span))?.into_iter().flat_map(NextHop::ranges_in);
-        Ok(signed(positive, Cond::Any(ranges.map(|(low, high)| Cond::between(Scalar::NextHop, low, high)).collect())))
+        Ok(signed(positive, Cond::Any(ranges.map(|(low, high)| Cond::between(scalar, low, high)).collect())))
     }
 }

@@ -1,6 +1,8 @@
 //! Tests of the communities.
 
-use routeproof_model::{CommunityKind, CommunityMatcher, Cond, Problem, Test};
+use std::sync::Arc;
+
+use routeproof_model::{CommunityKind, CommunityMatcher, CommunityPattern, Cond, Problem, Spelling, Test};
 
 use super::lexer::Token;
 use super::{Parser, signed};
@@ -35,11 +37,31 @@ impl Parser<'_> {
         Ok(Some(signed(positive, Test::Community(CommunityMatcher::AnyOf(matchers)).into())))
     }
 
-    /// `[& SET] == SET`, after the attribute.
+    fn pattern(&mut self, kind: CommunityKind) -> Result<Option<Arc<CommunityPattern>>> {
+        let pattern = |(regex, text): (_, &str)| CommunityPattern {
+            kinds: vec![kind],
+            spelling: Spelling::Tagged,
+            regex,
+            text: text.into(),
+        };
+        Ok(self.regex()?.map(pattern).map(Arc::new))
+    }
+
+    /// `matches "REGEX"`, or `[& SET]... [- SET]... == SET`, after the attribute.
     pub(super) fn community_set(&mut self, kind: CommunityKind) -> Result<Cond> {
+        if self.eat("matches") {
+            return Ok(Test::CommunityText(
+                self.pattern(kind)?.ok_or_else(|| self.expected("a quoted regular expression"))?,
+            )
+            .into());
+        }
         let mut among = vec![CommunityMatcher::Kind(kind)];
-        while self.eat("&") {
-            among.push(CommunityMatcher::AnyOf(self.set(|set, span| set.communities(kind, span))?));
+        while let Some(operator) = ["&", "-"].into_iter().find(|operator| self.eat(operator)) {
+            let members = match self.pattern(kind)? {
+                Some(pattern) => CommunityMatcher::Pattern(pattern),
+                None => CommunityMatcher::AnyOf(self.set(|set, span| set.communities(kind, span))?),
+            };
+            among.push(if operator == "&" { members } else { CommunityMatcher::Not(Box::new(members)) });
         }
         let equal = self.equality().ok_or_else(|| self.expected("`&`, `==` or `!=`"))?;
         let wanted = self.set(|set, span| {

@@ -5,6 +5,7 @@ mod communities;
 mod lexer;
 mod path;
 
+use routeproof_model::regex::{self, Regex, Underscore};
 use routeproof_model::{Cond, Fingerprint, Node as Part, Problem, Span};
 
 use crate::Result;
@@ -25,9 +26,31 @@ pub struct Expr {
     pub fingerprint: Fingerprint,
     /// Whether it tests the next hop, which differs on every peering.
     pub reads_addresses: bool,
+    /// The text of each test in it.
+    pub tests: Vec<String>,
+    /// Whether `text` is the expression itself, and not a description.
+    pub is_stated: bool,
+}
+
+impl Expr {
+    /// A condition that the language cannot state. `text` says what it means.
+    pub fn described(cond: Cond, text: String, span: Span) -> Expr {
+        let mut reads_addresses = false;
+        Part::walk([Part::Cond(&cond)], |part| reads_addresses |= part.reads_addresses());
+        Expr {
+            fingerprint: Fingerprint::of(&cond),
+            cond,
+            text,
+            span,
+            reads_addresses,
+            tests: Vec::new(),
+            is_stated: false,
+        }
+    }
 }
 
 /// A ghost's name, and its values if it is not a Boolean.
+#[derive(Clone, Debug)]
 pub(crate) struct Declaration {
     pub name: String,
     pub values: Vec<String>,
@@ -64,17 +87,21 @@ pub(crate) struct Scope<'a> {
 
 impl Scope<'_> {
     pub fn parse(&self, node: &Node) -> Result<Expr> {
-        let source = node.text("an expression")?;
-        let mut parser = Parser { scope: self, source, tokens: lexer::tokens(source)?, at: 0 };
+        self.parse_text(node.text("an expression")?)
+    }
+
+    pub fn parse_text(&self, source: &Text) -> Result<Expr> {
+        let mut parser = Parser { scope: self, source, tokens: lexer::tokens(source)?, at: 0, tests: Vec::new() };
         let cond = parser.implication(0)?;
         if parser.peek().kind != Kind::End {
             return Err(parser.expected("`and`, `or`, `=>` or the end"));
         }
-        let mut reads_addresses = false;
-        Part::walk([Part::Cond(&cond)], |part| reads_addresses |= part.reads_addresses());
-        let text = source.value.lines().map(str::trim).collect::<Vec<_>>().join(" ");
-        Ok(Expr { fingerprint: Fingerprint::of(&cond), cond, text, span: source.span, reads_addresses })
+        Ok(Expr { tests: parser.tests, is_stated: true, ..Expr::described(cond, one_line(&source.value), source.span) })
     }
+}
+
+fn one_line(text: &str) -> String {
+    text.lines().map(str::trim).collect::<Vec<_>>().join(" ")
 }
 
 struct Parser<'a> {
@@ -82,6 +109,7 @@ struct Parser<'a> {
     source: &'a Text,
     tokens: Vec<Token<'a>>,
     at: usize,
+    tests: Vec<String>,
 }
 
 impl<'a> Parser<'a> {
@@ -104,6 +132,17 @@ impl<'a> Parser<'a> {
         let found =
             if token.kind == Kind::End { "the end of the expression".into() } else { format!("`{}`", token.text) };
         Problem::new(self.span(token), format!("expected {what}, found {found}"))
+    }
+
+    /// Takes a quoted regular expression, if one comes next.
+    fn regex(&mut self) -> Result<Option<(Regex, &'a str)>> {
+        let token = self.peek().clone();
+        if token.kind != Kind::Quoted {
+            return Ok(None);
+        }
+        self.at += 1;
+        let invalid = |cause| Problem::new(self.span(&token), format!("invalid regular expression: {cause}"));
+        Ok(Some((regex::parse(token.text, Underscore::Boundary).map_err(invalid)?, token.text)))
     }
 
     fn word(&mut self, what: &str) -> Result<Token<'a>> {
@@ -144,7 +183,9 @@ impl<'a> Parser<'a> {
             return Ok(!self.unary(depth + 1)?);
         }
         if !self.eat("(") {
-            return self.test();
+            let (start, test) = (self.peek().bytes.start, self.test()?);
+            self.tests.push(one_line(&self.source.value[start..self.tokens[self.at - 1].bytes.end]));
+            return Ok(test);
         }
         let inner = self.implication(depth + 1)?;
         if self.eat(")") { Ok(inner) } else { Err(self.expected("`)`")) }

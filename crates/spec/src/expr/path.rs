@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use routeproof_model::regex::{self, Regex, Underscore};
+use routeproof_model::regex::Regex;
 use routeproof_model::{Cond, PathPattern, PathUnit, Problem, Span, Test, parse_asn};
 
 use super::lexer::Kind;
@@ -42,13 +42,8 @@ impl Parser<'_> {
         if token.kind == Kind::Word && self.scope.sets.get(token.text).is_some() {
             return self.set(|set, span| set.path_list(span));
         }
-        if token.kind != Kind::Quoted {
-            return Err(self.expected("a quoted regular expression"));
-        }
-        self.at += 1;
-        let regex = regex::parse(token.text, Underscore::Boundary)
-            .map_err(|cause| Problem::new(self.span(&token), format!("invalid regular expression: {cause}")))?;
-        let pattern = PathPattern { unit: PathUnit::Character, regex, text: token.text.into(), span: Span::default() };
+        let (regex, text) = self.regex()?.ok_or_else(|| self.expected("a quoted regular expression"))?;
+        let pattern = PathPattern { unit: PathUnit::Character, regex, text: text.into(), span: Span::default() };
         Ok(Test::Path(Arc::new(pattern)).into())
     }
 

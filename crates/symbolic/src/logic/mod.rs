@@ -77,6 +77,13 @@ impl<'c> Logic<'c> {
         self.formulas.xor(a, b)
     }
 
+    /// The formula for `set`, whose variable `n` stands for `meanings[n]`.
+    pub fn of_set(&mut self, set: &crate::Set, meanings: &[Formula]) -> Formula {
+        let leaf = |node: usize| (node < 2).then(|| Formula::constant(node == 1));
+        set.fold(set.root(), leaf, |variable, &low, &high| self.formulas.choose(meanings[variable], high, low))
+            [&set.root()]
+    }
+
     pub fn gate(&self, gate: usize) -> &Gate {
         &self.formulas.gates[gate]
     }

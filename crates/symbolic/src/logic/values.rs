@@ -168,6 +168,7 @@ impl Logic<'_> {
             (Track::Scalar(scalar), Action::Add { to, from, offset }) => {
                 sets(scalar == to, Value::Number(Number::input(*from).plus(*offset)))
             }
+            (Track::Written(_), Action::ForgetWrites) => Effect::Sets(Value::Flag(false)),
             (Track::Written(scalar), _) => sets(assigned == Some(scalar), Value::Flag(true)),
             (Track::Class(class), Action::AddCommunities(added)) => {
                 sets(added.contains(&self.classes.member(*class)), Value::Flag(true))

@@ -6,6 +6,7 @@ mod digest;
 mod lengths;
 mod localize;
 mod prefixes;
+mod project;
 mod set;
 mod space;
 mod witness;

@@ -38,7 +38,7 @@ impl Set {
         Builder::new().finish(usize::from(value))
     }
 
-    pub(crate) fn variable(variable: Variable, value: bool) -> Set {
+    pub fn variable(variable: Variable, value: bool) -> Set {
         let mut builder = Builder::new();
         let root = builder.node(variable, usize::from(!value), usize::from(value));
         builder.finish(root)
@@ -139,7 +139,7 @@ impl Set {
         values
     }
 
-    pub(crate) fn support(&self) -> BTreeSet<Variable> {
+    pub fn support(&self) -> BTreeSet<Variable> {
         (2..self.0.size()).map(|node| self.node(node).variable).collect()
     }
 

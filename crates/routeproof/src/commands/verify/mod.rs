@@ -1,24 +1,26 @@
 //! `verify`: the properties of a spec.
 
+mod findings;
 mod json;
 mod report;
 
 use routeproof_model::eval::{Role, Step};
 use routeproof_model::topology::Topology;
 use routeproof_model::{Problem, Route, Span};
-use routeproof_spec::{Document, Ghost, Property, Spec};
-use routeproof_verify::{CheckKind, Failure, Proof, Reuse, Verdict, Verifier};
+use routeproof_spec::{Clause, Document, Ghost, Property, Spec};
+use routeproof_verify::{CheckKind, Proof, Reuse, Verdict, Verifier, Visit};
 
 use crate::args::{Format, Verify};
-use crate::files;
 use crate::output::{Answer, Body, Status};
 use crate::session::Session;
+use crate::{files, progress};
+use routeproof_report::text::printable;
 
 /// All that the presenters need.
 struct Results<'a> {
     topology: &'a Topology<'a>,
     spec: &'a Spec,
-    proofs: Vec<(&'a Property, Proof<'a>)>,
+    proofs: Vec<(&'a Property, Proof)>,
 }
 
 pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
@@ -36,10 +38,13 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     })?;
     session.warnings.append(&mut spec.warnings);
 
-    let verifier =
-        Verifier::new(&topology, &spec.ghosts, if args.baseline { Reuse::Nothing } else { Reuse::Everything });
-    let proofs = spec.properties.iter().map(|property| Ok((property, verifier.prove(property)?)));
-    let results = Results { topology: &topology, spec: &spec, proofs: proofs.collect::<Result<_, Problem>>()? };
+    let verifier = Verifier::new(&topology, &spec, if args.baseline { Reuse::Nothing } else { Reuse::Everything });
+    let mut proofs = Vec::new();
+    for property in &spec.properties {
+        let status = || format!("{}: {} queries answered", printable(&property.name), verifier.progress());
+        proofs.push((property, progress::watching(status, || verifier.prove(property))?));
+    }
+    let results = Results { topology: &topology, spec: &spec, proofs };
     session.lap("proving");
     let body = match session.settings.format {
         Format::Text => Body::Report(report::of(&results, args.show_invariants, session)),
@@ -48,15 +53,20 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     let verdicts: Vec<Verdict> = results.proofs.iter().map(|(_, proof)| proof.verdict()).collect();
     let status = match verdicts.iter().all(|&verdict| verdict == Verdict::Proved) {
         true => Status::Good,
-        false if verdicts.contains(&Verdict::Unproved) => Status::Faulty,
+        false if verdicts.contains(&Verdict::Unproved) || verdicts.contains(&Verdict::Violated) => Status::Faulty,
         false => Status::Inconclusive,
     };
+    // Freeing a large network takes longer than leaving it to the system.
+    drop((results, verifier));
+    std::mem::forget(topology);
+    std::mem::forget((routers, spec));
     Ok(Answer { status, body })
 }
 
 fn verdict_word(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Proved => "proved",
+        Verdict::Violated => "violated",
         Verdict::Unproved => "unproved",
         Verdict::Inconclusive => "inconclusive",
     }
@@ -68,12 +78,19 @@ fn check_word(kind: CheckKind) -> &'static str {
         CheckKind::Import => "import",
         CheckKind::Export => "export",
         CheckKind::Implication => "implication",
+        CheckKind::Propagation => "propagation",
+        CheckKind::Interference => "interference",
     }
 }
 
-/// The steps that let the route through or changed it.
-fn taken<'a>(failure: &'a Failure) -> impl Iterator<Item = &'a Step> {
-    failure.steps.iter().filter(|step| !matches!(step.role, Role::Missed(_)))
+/// The steps that let the route through, stopped it or changed it.
+fn taken(visit: &Visit) -> impl Iterator<Item = &Step> {
+    visit.steps.iter().filter(|step| !matches!(step.role, Role::Missed(_)))
+}
+
+/// Those that pass every check if there are any, or else the spec's own.
+fn invariants<'a>(property: &'a Property, proof: &'a Proof) -> &'a [Clause] {
+    proof.inferred.as_ref().or(property.invariants.as_ref()).map_or(&[], Vec::as_slice)
 }
 
 /// The name of a ghost's value on `route`, unless the ghost is a Boolean.
