@@ -8,6 +8,7 @@ use super::dialects::{Global, Release};
 use super::interfaces::Interfaces;
 use super::lists::Lists;
 use super::outside::Outside;
+use super::packets::{ObjectGroups, Places};
 use super::route_map::RouteMaps;
 use super::rpl::Definitions;
 use super::static_routes::StaticRoutes;
@@ -24,6 +25,8 @@ pub(super) struct Config<'a> {
     pub vrfs: Vrfs<'a>,
     pub static_routes: StaticRoutes<'a>,
     pub lists: Lists<'a>,
+    pub object_groups: ObjectGroups<'a>,
+    pub places: Places<'a>,
     pub route_maps: RouteMaps<'a>,
     pub rpl: Definitions<'a>,
     pub bgp: Process<'a>,
@@ -32,7 +35,10 @@ pub(super) struct Config<'a> {
 }
 
 impl<'a> Config<'a> {
-    pub fn apply(&mut self, block: Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
+    pub fn apply(&mut self, mut block: Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
+        if block.head.is_some_and(|head| matches!(head.global, Global::Other | Global::Shared)) {
+            self.places.take_from(&mut block);
+        }
         let Block { head, node } = &block;
         let Some(head) = *head else { return self.outside.read(&block, notes) };
         match head.global {
@@ -70,6 +76,8 @@ impl<'a> Config<'a> {
             Global::List(kind) => self.lists.read(kind, head, node, notes)?,
             Global::NumberedAcl => self.lists.read_numbered_acl(head, notes)?,
             Global::ResequenceAcl => self.lists.resequence(head)?,
+            Global::ObjectGroup if self.object_groups.read(head, node, notes) => self.outside.define(&block)?,
+            Global::ObjectGroup => self.outside.read(&block, notes)?,
             Global::RouteMap => self.route_maps.read(head, node)?,
             Global::PolicyList => self.route_maps.read_policy_list(head, node)?,
             Global::Bgp => {

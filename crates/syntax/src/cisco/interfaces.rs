@@ -11,6 +11,7 @@ use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
 use super::dialects::{Dialect, Global};
 use super::outside::Outside;
+use super::packets::Bindings;
 use super::phrases::Phrases;
 use super::words::{Fault, REDACTED, Unread, Words};
 
@@ -34,6 +35,7 @@ pub(super) struct Port<'a> {
     /// Routes that come with an address which the config does not show.
     pub open_protocols: Vec<Setting<Protocol>>,
     site_map: Option<Unread<'a>>,
+    pub filters: Bindings<'a>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,7 +65,8 @@ static COMMANDS: Phrases<Command> = Phrases::new(&[
     (
         Command::Outside(Area::Acl),
         "ip access-group, ip port access-group, ipv4 access-group, ipv6 access-group, ipv6 traffic-filter, \
-         mac access-group",
+         ethernet-services access-group, ip inspect, ipv6 inspect, ipv6 port traffic-filter, mac access-group, \
+         mac port access-group, traffic-policy, zone-member",
     ),
     (Command::Outside(Area::Ospf), "ip ospf, ip router ospf, ipv6 ospf, ipv6 ospf6, ipv6 router ospfv3, ospfv3"),
 ]);
@@ -80,6 +83,7 @@ impl<'a> Interfaces<'a> {
         let name = block.words.interface(head.dialect)?;
         // What follows the name may be a statement, or the rest of a list of names.
         let is_flat = block.words.rest().starts_with(char::is_alphabetic);
+        let other_names = Some(block.words).filter(|words| !is_flat && !words.is_empty());
         while !is_flat && block.words.next().is_some() {}
         if block.removes() || head.global == Global::DefaultInterface {
             self.ports.remove(&name);
@@ -93,13 +97,19 @@ impl<'a> Interfaces<'a> {
         for entry in (Entry { children: &[], ..block }).inner().chain(node.children.iter().map(Node::entry)) {
             let Entry { negated, mut words, .. } = entry;
             let (command, phrase) = COMMANDS.take(&mut words).unwrap_or((Command::Outside(Area::Other), ""));
+            if matches!(command, Command::Outside(Area::Acl)) && port.filters.read(negated, entry.words) {
+                continue;
+            }
             if let Some(area) = port.apply(command, negated, words, head.dialect, notes)? {
                 notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
                 outside.scan(words.line);
                 if area == Area::Acl {
-                    outside.acl_uses.extend(words.peek());
+                    outside.acl_uses.extend(words);
                 }
             }
+        }
+        if let Some(names) = other_names.filter(|_| !port.filters.is_empty()) {
+            notes.sections.add(Area::Acl, &section, node.line.span, names);
         }
         self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
         self.with_site_map.extend(port.site_map.map(|_| name));
@@ -117,6 +127,10 @@ impl<'a> Interfaces<'a> {
 
     pub fn ports(&self) -> impl Iterator<Item = &Port<'a>> {
         self.ports.values()
+    }
+
+    pub fn named_ports(&self) -> impl Iterator<Item = (&str, &Port<'a>)> {
+        self.ports.iter().map(|(name, port)| (name.as_str(), port))
     }
 
     pub fn get(&self, name: &str) -> Option<&Port<'a>> {

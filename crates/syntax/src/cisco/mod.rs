@@ -11,6 +11,7 @@ mod interfaces;
 mod lines;
 mod lists;
 mod outside;
+mod packets;
 mod phrases;
 mod resolver;
 mod route_map;
@@ -54,7 +55,7 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
         interfaces: config.interfaces.build(),
         ..Router::default()
     };
-    resolver.digest_packet_filters();
+    resolver.packet_filters(&mut router)?;
     let warnings = resolver.notes.finish(&mut router);
     Ok(Reading { router, warnings })
 }

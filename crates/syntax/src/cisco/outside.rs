@@ -7,8 +7,21 @@ use super::blocks::{Block, Head};
 use super::config::Notes;
 use super::dialects::Global;
 use super::lines::Line;
+use super::packets::is_attachment;
+use super::phrases::Phrases;
 use super::strays::refuse_strays;
 use super::words::{Unread, Words};
+
+/// The global commands that filter packets in ways that the model does not hold.
+static FILTERS: Phrases<bool> = Phrases::new(&[
+    (
+        true,
+        "class-map type inspect, ethernet-services access-list, ip access-list, ip inspect, ipv6 inspect, \
+         mac access-list, object-group, parameter-map type inspect, policy-map type inspect, time-range, \
+         traffic-policies, vlan access-map, vlan filter, zone, zone-pair",
+    ),
+    (false, "ip access-list log-update, ip access-list logging"),
+]);
 
 #[derive(Default)]
 pub(super) struct Outside<'a> {
@@ -51,19 +64,36 @@ impl<'a> Outside<'a> {
             }
             _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
         }
+        // Ranges of interfaces, profiles and templates are not expanded, and what they attach must not be lost.
+        if body.iter().chain([&line]).any(|line| is_attachment(line.command().1)) {
+            let attachments: Vec<_> =
+                body.iter().filter(|line| is_attachment(line.command().1)).map(|&line| Words::of(line)).collect();
+            notes.sections.add(Area::Acl, &format!("ACLs of {name}"), line.span, (heading, attachments));
+        }
         if let Some(head) = block.head {
             self.read_suspect(head, &contents);
         }
         let defines = matches!(
             global,
-            None | Some(Global::Definition | Global::Routing | Global::Group | Global::CommunityAlias)
+            None | Some(
+                Global::Definition | Global::Routing | Global::Group | Global::CommunityAlias | Global::ObjectGroup
+            )
         );
         if defines || block.head.is_some_and(is_unknown_list) {
-            self.defined.extend(block.head.map_or(Words::of(line), |head| head.arguments).take(4));
-            self.definitions = Fingerprint::of(&(self.definitions, heading, &contents));
+            self.define(block)?;
         }
         body.into_iter().chain([line]).for_each(|line| self.scan(line));
         Ok(())
+    }
+
+    /// Notes a block that an unmodelled statement may refer to.
+    pub fn define(&mut self, block: &Block<'a>) -> Result<(), Problem> {
+        let (line, body) = (block.node.line, block.node.body());
+        let arguments = block.head.map_or(Words::of(line), |head| head.arguments);
+        let contents: Vec<Words> = body.iter().copied().map(Words::of).collect();
+        self.defined.extend(arguments.take(4));
+        self.definitions = Fingerprint::of(&(self.definitions, line.command().0, arguments, contents));
+        refuse_strays(block, &body)
     }
 
     fn read_suspect(&mut self, head: Head<'a>, contents: &[Words]) {
@@ -149,9 +179,11 @@ fn section_of(block: &Block) -> (Area, String) {
         let is_keyword = !first.is_empty() && first.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'-');
         return (Area::Other, if is_keyword { first } else { "other text" }.to_owned());
     };
-    let area = match (head.global, head.phrase) {
-        (Global::Igp(Protocol::Ospf | Protocol::Ospf3), _) => Area::Ospf,
-        (_, "object-group" | "time-range" | "ip access-list" | "mac access-list") => Area::Acl,
+    if let Some((true, phrase)) = FILTERS.take(&mut block.node.line.command().1) {
+        return (Area::Acl, phrase.to_owned());
+    }
+    let area = match head.global {
+        Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Area::Ospf,
         _ => Area::Other,
     };
     match (head.phrase, head.arguments.peek()) {

@@ -11,6 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::config::{Config, Notes};
 use super::dialects::{Dialect, Rules};
 use super::lists::{ListKind, Printing, Reading};
+use super::packets::CompiledGroups;
 use super::route_map::Purpose;
 use super::rpl::Compiled;
 use super::words::{Unread, Words};
@@ -33,6 +34,7 @@ pub(super) struct Resolver<'c, 'a> {
     pub attached_in: FxHashSet<(&'a str, Family)>,
     pub call_heights: FxHashMap<&'a str, u32>,
     pub rpl: Compiled,
+    pub groups: CompiledGroups<'a>,
     /// The lines that activate labeled routes in the VRF that is being built.
     pub labeled_sources: Vec<Arc<Unmodelled>>,
     touched: FxHashMap<Fingerprint, Vec<Attribute>>,
@@ -61,6 +63,7 @@ impl<'c, 'a> Resolver<'c, 'a> {
             attached_in: FxHashSet::default(),
             call_heights: FxHashMap::default(),
             rpl: Compiled::default(),
+            groups: CompiledGroups::default(),
             labeled_sources: Vec::new(),
             touched: FxHashMap::default(),
             all_lists_digest: None,

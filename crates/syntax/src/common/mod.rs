@@ -1,10 +1,8 @@
 //! What the readers of all vendors share.
 
 pub(crate) mod names;
-mod secrets;
 mod sections;
 mod unknowns;
 
-pub(crate) use secrets::redact;
 pub(crate) use sections::Sections;
 pub(crate) use unknowns::Unknowns;

@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use routeproof_model::{Fingerprint, Span, Unmodelled};
+use routeproof_model::{Fingerprint, Span, Unmodelled, hide_secrets};
 
-use super::redact;
 use crate::Vendor;
 
 pub(crate) struct Unknowns {
@@ -30,7 +29,8 @@ impl Unknowns {
     /// As [`Unknowns::note`], for a statement that is understood wherever the config uses it, and so is not listed.
     pub fn unlisted(&self, span: Span, text: &str, reason: &str, meaning: impl Hash) -> Arc<Unmodelled> {
         let key = Fingerprint::of(&(self.vendor.name(), meaning));
-        Arc::new(Unmodelled { span, text: redact(text).into(), reason: reason.into(), key })
+        let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+        Arc::new(Unmodelled { span, text: hide_secrets(&text).into(), reason: reason.into(), key })
     }
 
     /// In the order of the file.

@@ -3,6 +3,8 @@
 //! - `policy NAME`, `import PEER`, `export PEER`, `default PEER`: what becomes of each route.
 //! - `originate VRF`: the same, for the first origination that can start from the route and does not deny it.
 //! - `peerings`, `statics`, `addresses`, `sources`: the rows are the whole list.
+//! - `acls`, `attachments`, `sections AREA`: likewise.
+//! - `acl NAME`: the verdict on each packet, as in `packets.rs`.
 //! - `edits NAME`: rows `OLD => NEW => same|changed` say whether editing the config changes the policy's fingerprint.
 
 use std::sync::Arc;
@@ -13,9 +15,12 @@ use routeproof_syntax::{Vendor, read};
 
 use crate::routes;
 
+#[path = "packets.rs"]
+mod packets;
+
 pub fn run(router: &Router, config: (&str, Vendor), check: &str, rows: &[String]) -> Result<(), String> {
     let (kind, subject) = check.split_once(' ').unwrap_or((check, ""));
-    if let Some(listed) = listing(router, kind) {
+    if let Some(listed) = listing(router, kind, subject) {
         return if listed == rows { Ok(()) } else { Err(format!("{listed:#?}")) };
     }
     assert!(!rows.is_empty(), "`{check}` has no rows");
@@ -23,6 +28,8 @@ pub fn run(router: &Router, config: (&str, Vendor), check: &str, rows: &[String]
         let (given, expected) = row.split_once(" => ").unwrap();
         let outcome = if kind == "edits" {
             edit(router, config, subject, given, expected)
+        } else if kind == "acl" {
+            packets::check(router, subject, given, expected)
         } else {
             let route = routes::parse(given);
             let policy = policy(router, kind, subject, &route);
@@ -64,7 +71,7 @@ fn edit(router: &Router, (text, vendor): (&str, Vendor), name: &str, old: &str, 
     if actual == expected { Ok(()) } else { Err(actual.to_owned()) }
 }
 
-fn listing(router: &Router, kind: &str) -> Option<Vec<String>> {
+fn listing(router: &Router, kind: &str, subject: &str) -> Option<Vec<String>> {
     let mut rows = Vec::new();
     match kind {
         "peerings" => {
@@ -100,6 +107,22 @@ fn listing(router: &Router, kind: &str) -> Option<Vec<String>> {
                 let lines = vrf.bgp.iter().flat_map(|bgp| &bgp.unknown_sources);
                 rows.extend(lines.map(|line| format!("{} {}", vrf.name, line.text)));
             }
+        }
+        "acls" => rows.extend(router.acls.iter().map(|acl| format!("{} {}", acl.family, acl.name))),
+        "attachments" => {
+            for it in &router.attachments {
+                rows.push(format!(
+                    "{} {} {} {}",
+                    it.point,
+                    it.acl.family,
+                    if it.inbound { "in" } else { "out" },
+                    it.acl.name
+                ));
+            }
+        }
+        "sections" => {
+            let sections = router.sections.iter().filter(|section| format!("{:?}", section.area) == subject);
+            rows.extend(sections.map(|section| section.name.clone()));
         }
         _ => return None,
     }

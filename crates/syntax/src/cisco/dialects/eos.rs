@@ -26,6 +26,7 @@ pub(super) static EOS: Dialect = Dialect {
 const RULES: Rules = Rules {
     lists: ListRules {
         steps: (10, 10),
+        remarks_are_numbered: true,
         numbers_give_style: false,
         ge_may_be_own_length: true,
         undefined_matches: ios::only_prefix_lists,
@@ -76,6 +77,7 @@ const RULES: Rules = Rules {
         refuses_host_bits: false,
         ..IOS.table
     },
+    packets: PacketRules { implicit_icmpv6: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
@@ -94,7 +96,7 @@ static GLOBALS: Phrases<Global> = Phrases::extending(
             Global::Other,
             "agent, daemon, event-handler, hardware, management, mlag configuration, router adaptive-virtual-topology, \
              router bfd, router msdp, router multicast, router path-selection, router pim, \
-             router traffic-engineering",
+             router traffic-engineering, traffic-policies",
         ),
     ],
 );

@@ -82,6 +82,13 @@ const RULES: Rules = Rules {
         refuses_host_bits: false,
         ..IOS.table
     },
+    packets: PacketRules {
+        filters_interfaces: false,
+        empty_permits: None,
+        implicit_icmpv6: Some(None),
+        log_takes_tag: false,
+        ..IOS.packets
+    },
 };
 
 fn in_release(rules: &mut Rules, release: Release) {

@@ -27,6 +27,7 @@ pub(super) const RULES: Rules = Rules {
     lists: ListRules {
         steps: (5, 10),
         numbers_replace: None,
+        remarks_are_numbered: false,
         numbers_give_style: true,
         zero_is_no_bound: false,
         ge_may_be_own_length: false,
@@ -104,6 +105,14 @@ pub(super) const RULES: Rules = Rules {
         vrf_change_drops_addresses: true,
         refuses_host_bits: true,
     },
+    packets: PacketRules {
+        filters_interfaces: true,
+        empty_permits: Some(true),
+        implicit_icmpv6: Some(Some((135, 136))),
+        flags_are_alternatives: true,
+        groups_use_wildcards: false,
+        log_takes_tag: true,
+    },
 };
 
 pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[
@@ -122,7 +131,7 @@ pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[
     (Global::List(ListKind::Community(CommunityKind::Large)), "ip large-community-list"),
     (Global::List(ListKind::AsPath), "ip as-path access-list"),
     (Global::NumberedAcl, "access-list"),
-    (Global::ResequenceAcl, "ip access-list resequence"),
+    (Global::ResequenceAcl, "ip access-list resequence, ipv6 access-list resequence"),
     (Global::RouteMap, "route-map"),
     (Global::PolicyList, "ip policy-list"),
     (Global::Bgp, "router bgp"),
@@ -132,7 +141,8 @@ pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[
     (Global::Igp(Protocol::Isis), "router isis"),
     (Global::Igp(Protocol::Rip), "router rip, ipv6 router rip"),
     (Global::Igp(Protocol::Other), "router"),
-    (Global::Definition, "track, object-group, time-range, route-tag, ip sla"),
+    (Global::ObjectGroup, "object-group"),
+    (Global::Definition, "track, time-range, route-tag, ip sla"),
     (
         Global::Other,
         "aaa, alias, archive, arp access-list, banner, boot, boot-end-marker, boot-start-marker, bridge-domain, \

@@ -81,6 +81,7 @@ pub(super) enum Global {
     List(ListKind),
     NumberedAcl,
     ResequenceAcl,
+    ObjectGroup,
     PathRegexMode,
     RouteMap,
     PolicyList,

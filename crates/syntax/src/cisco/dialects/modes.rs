@@ -71,7 +71,8 @@ pub(in crate::cisco) static UNKNOWN_MODE: Mode = Mode::new(&NO_COMMANDS, Appetit
 pub(super) static OTHER: Mode = Mode::new(&OTHER_COMMANDS, Appetite::Opaque);
 static OTHER_COMMANDS: Commands = Phrases::new(&[(
     None,
-    "class, deny, description, group, host, match, neighbor, network, permit, remark, set, shutdown",
+    "access-class, class, deny, description, group, host, ip access-class, ip access-group, ipv6 access-class, \
+     ipv6 access-group, match, neighbor, network, permit, remark, set, shutdown",
 )]);
 
 static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
@@ -97,7 +98,22 @@ pub(super) static LIST: Mode = Mode {
     also: |_, words| words.peek().and_then(decimal).and(Some("")),
     ..Mode::new(&LIST_COMMANDS, Appetite::Unknown)
 };
-static LIST_COMMANDS: Commands = Phrases::new(&[(None, "deny, dynamic, evaluate, permit, remark, sequence")]);
+static LIST_COMMANDS: Commands = Phrases::new(&[(
+    None,
+    "counters per-entry, deny, dynamic, evaluate, fragment-rules, fragments, permit, remark, sequence, statistics",
+)]);
+
+static OBJECT_GROUP: Mode = Mode {
+    also: |_, mut words| match (words.next()?, words.count()) {
+        ("ip", 0) => Some("ip"),
+        // With a kind before the name, it starts the next group.
+        ("object-group", 1) => Some("object-group"),
+        (first, _) => (first.starts_with(|c: char| c.is_ascii_digit()) || first.contains(':')).then_some(""),
+    },
+    ..Mode::new(&OBJECT_GROUP_COMMANDS, Appetite::Unknown)
+};
+static OBJECT_GROUP_COMMANDS: Commands =
+    Phrases::new(&[(None, "any, description, eq, group-object, gt, host, icmp, lt, neq, range, tcp, tcp-udp, udp")]);
 
 static ROUTE_MAP: Mode = Mode::new(&ROUTE_MAP_COMMANDS, Appetite::Unknown);
 static ROUTE_MAP_COMMANDS: Commands =
@@ -116,6 +132,7 @@ pub(super) fn usual(global: Global) -> Option<&'static Mode> {
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
         Global::List(ListKind::Acl(_)) => Some(&LIST),
+        Global::ObjectGroup => Some(&OBJECT_GROUP),
         Global::RouteMap | Global::PolicyList => Some(&ROUTE_MAP),
         Global::Igp(_) => Some(&IGP),
         Global::Definition | Global::Other | Global::Shared | Global::Routing | Global::Suspect => Some(&OTHER),

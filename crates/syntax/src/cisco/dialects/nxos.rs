@@ -25,6 +25,7 @@ pub(super) static NXOS: Dialect = Dialect {
 
 const RULES: Rules = Rules {
     lists: ListRules {
+        remarks_are_numbered: true,
         numbers_give_style: false,
         undefined_matches: ios::only_prefix_lists,
         undefined_permits: ios::only_prefix_lists,
@@ -62,6 +63,13 @@ const RULES: Rules = Rules {
         refuses_host_bits: false,
         ..IOS.table
     },
+    packets: PacketRules {
+        implicit_icmpv6: Some(Some((133, 136))),
+        flags_are_alternatives: false,
+        groups_use_wildcards: true,
+        log_takes_tag: false,
+        ..IOS.packets
+    },
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
@@ -69,6 +77,7 @@ static GLOBALS: Phrases<Global> = Phrases::extending(
     &[
         (Global::Hostname, "switchname"),
         (Global::Vrf, "vrf context"),
+        (Global::ResequenceAcl, "resequence ip access-list, resequence ipv6 access-list"),
         (Global::DottedAs, "as-format asdot"),
         (Global::List(ListKind::Acl(Family::Ipv4)), "ip access-list"),
         (

@@ -12,6 +12,7 @@ pub(in crate::cisco) struct Rules {
     pub neighbors: NeighborRules,
     pub exchange: ExchangeRules,
     pub table: TableRules,
+    pub packets: PacketRules,
 }
 
 #[derive(Clone, Copy)]
@@ -20,6 +21,8 @@ pub(in crate::cisco) struct ListRules {
     pub steps: (u64, u64),
     /// Whether an entry replaces one of the same number. If not known, it may also be refused.
     pub numbers_replace: Option<bool>,
+    /// A remark in an ACL takes a sequence number.
+    pub remarks_are_numbered: bool,
     /// A community list numbered 100 or more is an expanded one.
     pub numbers_give_style: bool,
     /// `ge 0` and `le 0` are no bounds at all.
@@ -215,4 +218,20 @@ pub(in crate::cisco) struct TableRules {
     pub vrf_change_drops_addresses: bool,
     /// A static route with bits set outside its mask is refused.
     pub refuses_host_bits: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::cisco) struct PacketRules {
+    /// Otherwise ACLs are for routes, and filter only the source of a terminal session.
+    pub filters_interfaces: bool,
+    /// Whether an ACL that is undefined or empty lets packets through.
+    pub empty_permits: Option<bool>,
+    /// The first and the last ICMP type that an IPv6 ACL permits before its implicit deny, if any.
+    pub implicit_icmpv6: Option<Option<(u32, u32)>>,
+    /// Several TCP flags without `match-any` are known to be alternatives.
+    pub flags_are_alternatives: bool,
+    /// An address in an object group has a wildcard, and not a netmask.
+    pub groups_use_wildcards: bool,
+    /// A word after `log` is a tag for the message.
+    pub log_takes_tag: bool,
 }

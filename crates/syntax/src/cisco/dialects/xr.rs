@@ -25,7 +25,7 @@ pub(super) static XR: Dialect = Dialect {
 };
 
 const RULES: Rules = Rules {
-    lists: IOS.lists,
+    lists: ListRules { remarks_are_numbered: true, ..IOS.lists },
     maps: MapRules { uses_rpl: true, ..IOS.maps },
     neighbors: NeighborRules {
         are_blocks: true,
@@ -48,12 +48,14 @@ const RULES: Rules = Rules {
         refuses_host_bits: false,
         ..IOS.table
     },
+    packets: PacketRules { empty_permits: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
     &ios::GLOBALS,
     &[
         (Global::Vrf, "vrf"),
+        (Global::ResequenceAcl, "resequence access-list ipv4, resequence access-list ipv6"),
         (Global::DottedAs, "as-format asdot"),
         (Global::StaticRoutes, "router static"),
         (Global::List(ListKind::Acl(Family::Ipv4)), "ipv4 access-list"),
@@ -77,7 +79,7 @@ static GLOBALS: Phrases<Global> = Phrases::extending(
         (Global::Shared, "ipv4"),
         (
             Global::Other,
-            "evpn, grpc, interface preconfigure, ipv4 access-list log-update, lpts, multicast-routing, pce, \
+            "ethernet-services, evpn, grpc, interface preconfigure, ipv4 access-list log-update, lpts, multicast-routing, pce, \
              router hsrp, router igmp, router mld, router msdp, router pim, router vrrp, rsvp, ssh, telemetry, xml",
         ),
     ],

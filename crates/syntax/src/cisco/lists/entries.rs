@@ -1,6 +1,6 @@
 //! The numbered entries of one list.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 
 use routeproof_model::{Fingerprint, Span};
@@ -46,6 +46,10 @@ pub(in crate::cisco) struct Entries<'a> {
     /// A description keeps a list defined while it has no entries.
     pub is_described: bool,
     by_number: Numbered<Rule<'a>>,
+    /// The numbers that remarks have taken.
+    remarks: BTreeSet<u64>,
+    /// Lines about the whole list that are not modelled, by their first word.
+    pub settings: BTreeMap<&'static str, Words<'a>>,
     /// Later entries that asked for a number which was taken.
     pub rivals: BTreeMap<u64, Rule<'a>>,
     /// Made by the first removal by content, which most lists never see. It may hold stale numbers.
@@ -61,6 +65,10 @@ impl<'a> Entries<'a> {
         self.by_number.iter().map(|(_, rule)| rule)
     }
 
+    pub fn numbered(&self) -> impl Iterator<Item = (u64, &Rule<'a>)> {
+        self.by_number.iter()
+    }
+
     /// The entries if each rival has replaced the entry of its number.
     pub fn rules_with_rivals(&self) -> impl Iterator<Item = &Rule<'a>> {
         self.by_number.iter().map(|(number, rule)| self.rivals.get(&number).unwrap_or(rule))
@@ -70,10 +78,17 @@ impl<'a> Entries<'a> {
         self.by_number.last().is_none()
     }
 
+    fn number(&self, stated: Option<u32>, step: u64) -> u64 {
+        stated.map_or_else(|| self.by_number.last().max(self.remarks.last().copied()).unwrap_or(0) + step, u64::from)
+    }
+
+    pub fn insert_remark(&mut self, number: Option<u32>, step: u64) {
+        self.remarks.insert(self.number(number, step));
+    }
+
     /// Without a number, the entry goes `step` after the last. Returns false if another entry has the number.
     pub fn insert(&mut self, number: Option<u32>, step: u64, rule: Rule<'a>) -> bool {
-        let after_last = || self.by_number.last().unwrap_or(0) + step;
-        let number = number.map_or_else(after_last, u64::from);
+        let number = self.number(number, step);
         if let Some(holder) = self.by_number.get(number) {
             let is_repeat = holder.identity() == rule.identity();
             if is_repeat {
@@ -93,7 +108,7 @@ impl<'a> Entries<'a> {
     /// Returns whether there was such an entry.
     pub fn remove_number(&mut self, number: u64) -> bool {
         self.rivals.remove(&number);
-        self.by_number.remove(number)
+        self.remarks.remove(&number) | self.by_number.remove(number)
     }
 
     /// Returns whether there was such an entry.
@@ -110,11 +125,17 @@ impl<'a> Entries<'a> {
     }
 
     pub fn renumber(&mut self, first: u32, step: u32) {
-        let mut by_number = Numbered::default();
-        self.rules()
-            .zip(0..)
-            .for_each(|(&rule, index)| by_number.insert(u64::from(first) + index * u64::from(step), rule));
-        *self = Entries { by_number, ..Entries::new(self.span) };
+        let old: BTreeSet<u64> =
+            self.numbered().map(|(number, _)| number).chain(self.remarks.iter().copied()).collect();
+        let mut new = Entries { settings: std::mem::take(&mut self.settings), ..Entries::new(self.span) };
+        for (old, number) in old.into_iter().zip((0..).map(|index| u64::from(first) + index * u64::from(step))) {
+            match self.by_number.get(old) {
+                Some(&rule) => new.by_number.insert(number, rule),
+                None => drop(new.remarks.insert(number)),
+            }
+            new.rivals.extend(self.rivals.get(&old).map(|&rival| (number, rival)));
+        }
+        *self = new;
     }
 }
 
@@ -123,6 +144,7 @@ impl Hash for Entries<'_> {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let chain = |digest, rule| Fingerprint::of(&(digest, rule));
         self.rules().fold(Fingerprint::default(), chain).hash(state);
+        self.settings.values().for_each(|words| Words::of(words.line).hash(state));
         if !self.rivals.is_empty() {
             self.rules_with_rivals().fold(Fingerprint::default(), chain).hash(state);
         }

@@ -12,14 +12,14 @@ mod whole_numbers;
 
 use std::sync::Arc;
 
-use routeproof_model::{Area, CommunityKind, Cond, Family, List, ListEntry, Problem, Scalar, Span, Test, Unmodelled};
+use routeproof_model::{CommunityKind, Cond, Family, List, ListEntry, Problem, Scalar, Span, Test, Unmodelled};
 
 use super::resolver::Resolver;
 use super::words::{Fault, Unread};
-use entries::Rule;
 
 pub(super) use as_path::{Printing, path_pattern};
 pub(super) use community::{community_pattern, extended_community, read_community};
+pub(super) use entries::{Entries, Rule};
 pub(super) use prefix::holds_address;
 pub(super) use store::Lists;
 
@@ -136,22 +136,6 @@ impl<'a> Resolver<'_, 'a> {
             }
         }
         Ok(named)
-    }
-
-    /// Digests the ACLs that do more than filter routes. Call it when all policies have been made.
-    pub fn digest_packet_filters(&mut self) {
-        let config = self.config;
-        let readings = [Reading::Plain, Reading::Address(Scalar::NextHop), Reading::Address(Scalar::Neighbor)];
-        let steered = config.route_maps.packet_map_words(&config.outside.packet_maps);
-        for kind in Family::ALL.map(ListKind::Acl) {
-            for name in config.lists.names(kind) {
-                let filters_routes = readings.iter().any(|&reading| self.lists.contains_key(&(kind, name, reading)));
-                let has_other_use = config.outside.acl_uses.contains(name) || steered.contains(name);
-                if let Some(entries) = config.lists.get(kind, name).filter(|_| has_other_use || !filters_routes) {
-                    self.notes.sections.add(Area::Acl, &format!("{} {name}", kind.name()), entries.span, entries);
-                }
-            }
-        }
     }
 
     fn first_match<'r>(

@@ -35,6 +35,11 @@ impl<'a> Lists<'a> {
         self.named.get(&(kind, name)).filter(|entries| !entries.is_empty())
     }
 
+    /// The list, even if it is empty.
+    pub fn declared(&self, kind: ListKind, name: &'a str) -> Option<&Entries<'a>> {
+        self.named.get(&(kind, name))
+    }
+
     /// Whether the list has a description and no entries.
     pub fn is_hollow(&self, kind: ListKind, name: &'a str) -> bool {
         self.named.get(&(kind, name)).is_some_and(|entries| entries.is_described && entries.is_empty())
@@ -68,6 +73,8 @@ impl<'a> Lists<'a> {
             self.named.remove(&(kind, name));
         } else if !words.is_empty() || (head.dialect.mode_of)(head.global).is_none() {
             self.apply(target, head.negated, words, false, notes)?;
+        } else if matches!(kind, ListKind::Acl(_)) {
+            self.named.entry((kind, name)).or_insert_with(|| Entries::new(node.line.span));
         }
         for child in &node.children {
             let (negated, words) = child.line.command();
@@ -101,10 +108,9 @@ impl<'a> Lists<'a> {
     pub fn resequence(&mut self, head: Head<'a>) -> Result<(), Problem> {
         let mut words = head.arguments;
         let name = words.name("the name of an access-list")?;
-        let mut number =
-            |what| words.optional(|word| decimal(word).filter(|&n| n > 0)).ok_or_else(|| words.expected(what));
-        let (first, step) = (number("the first sequence number")?, number("a step")?);
-        if let Some(entries) = self.named.get_mut(&(ListKind::Acl(Family::Ipv4), name)) {
+        let family = if head.phrase.contains("ipv6") { Family::Ipv6 } else { Family::Ipv4 };
+        let (first, step) = numbering(words)?;
+        if let Some(entries) = self.named.get_mut(&(ListKind::Acl(family), name)) {
             entries.renumber(first, step);
         }
         Ok(())
@@ -122,12 +128,18 @@ impl<'a> Lists<'a> {
         let (Target { kind, name, expanded, rules }, span) = (target, words.span());
         let number = sequence_number(kind, &mut words)?;
         let entries = self.named.entry((kind, name)).or_insert_with(|| Entries::new(span));
+        let is_acl = matches!(kind, ListKind::Acl(_));
+        let step = if matches!(kind, ListKind::Prefix(_)) { rules.steps.0 } else { rules.steps.1 };
         let action = match words.keyword(&["permit", "deny", "remark", "description"]) {
             Some("remark" | "description") => {
                 entries.is_described = !negated;
+                if is_acl && rules.remarks_are_numbered && !negated {
+                    entries.insert_remark(number, step);
+                }
                 return Ok(());
             }
             Some(action) => Some(action == "permit"),
+            None if is_acl && read_acl_setting(entries, negated, words)? => return Ok(()),
             // `source` names a file or a server that holds the entries.
             None if open_ended || words.peek() == Some("source") || negated && number.is_some() && words.is_empty() => {
                 None
@@ -153,7 +165,6 @@ impl<'a> Lists<'a> {
         if let Some(number) = number.filter(|_| rules.numbers_replace == Some(true)) {
             entries.remove_number(number.into());
         }
-        let step = if matches!(kind, ListKind::Prefix(_)) { rules.steps.0 } else { rules.steps.1 };
         if !entries.insert(number, step, rule) {
             notes.warn(span, format!("{} `{name}` already has an entry of this number", kind.name()));
         }
@@ -161,9 +172,41 @@ impl<'a> Lists<'a> {
     }
 }
 
+/// Returns whether the line is about the whole ACL, and so is no entry.
+fn read_acl_setting<'a>(entries: &mut Entries<'a>, negated: bool, line: Words<'a>) -> Result<bool, Problem> {
+    let mut words = line;
+    match words.keyword(&["counters", "statistics", "resequence", "fragments", "fragment-rules", "ignore"]) {
+        None => return Ok(false),
+        Some("counters" | "statistics") => {}
+        Some("resequence") => numbering(words).map(|(first, step)| entries.renumber(first, step))?,
+        // `fragment-rules` is on unless it is negated.
+        Some(setting) if negated == (setting == "fragment-rules") => drop(entries.settings.insert(setting, line)),
+        Some(setting) => drop(entries.settings.remove(setting)),
+    }
+    Ok(true)
+}
+
+/// The first number and the step of `resequence`.
+fn numbering(mut words: Words) -> Result<(u32, u32), Problem> {
+    let mut number = |what| match words.is_empty() {
+        true => Ok(10),
+        false => words.optional(|word| decimal(word).filter(|&n| n > 0)).ok_or_else(|| words.expected(what)),
+    };
+    Ok((number("the first sequence number")?, number("a step")?))
+}
+
 fn sequence_number(kind: ListKind, words: &mut Words) -> Result<Option<u32>, Problem> {
     if words.eat("sequence") {
         return words.optional(decimal).map(Some).ok_or_else(|| words.expected("a sequence number"));
     }
-    Ok(if matches!(kind, ListKind::Prefix(_)) { None } else { words.optional(decimal) })
+    // An entry of an IPv6 ACL may end in its number.
+    let trailing = |mut words: Words| {
+        words.keyword(&["permit", "deny", "evaluate"])?;
+        words.skip_while(|&word| word != "sequence").nth(1).and_then(decimal)
+    };
+    Ok(match kind {
+        ListKind::Prefix(_) => None,
+        ListKind::Acl(Family::Ipv6) => words.optional(decimal).or_else(|| trailing(*words)),
+        _ => words.optional(decimal),
+    })
 }
