@@ -50,7 +50,8 @@ pub(super) struct Entry<'n, 'a> {
 impl<'n, 'a> Entry<'n, 'a> {
     /// The statements of the block that this one heads, once its own words have been read.
     pub fn inner(self) -> impl Iterator<Item = Entry<'n, 'a>> {
-        const HEADS: [&str; 6] = ["address-family", "vrf", "neighbor", "neighbor-group", "session-group", "af-group"];
+        const HEADS: [&str; 8] =
+            ["address-family", "vrf", "area", "interface", "neighbor", "neighbor-group", "session-group", "af-group"];
         let goes_deeper = self.words.peek().is_some_and(|word| HEADS.contains(&word));
         let (deeper, own) = if goes_deeper { (self.children, &[][..]) } else { (&[][..], self.children) };
         let rest = (!self.words.is_empty()).then_some(Entry { children: deeper, ..self });

@@ -1,14 +1,16 @@
 //! The config as the router would hold it after taking each command in turn. Names are not yet resolved.
 
-use routeproof_model::{Area, Family, Problem, Router, Span};
+use routeproof_model::{Area, Family, Problem, Protocol, Router, Span};
 
 use super::bgp::Process;
 use super::blocks::{Block, Entry, Head};
 use super::dialects::{Global, Release};
 use super::interfaces::Interfaces;
 use super::lists::Lists;
+use super::ospf::Processes;
 use super::outside::Outside;
 use super::packets::{ObjectGroups, Places};
+use super::rip::Rip;
 use super::route_map::RouteMaps;
 use super::rpl::Definitions;
 use super::static_routes::StaticRoutes;
@@ -30,14 +32,22 @@ pub(super) struct Config<'a> {
     pub route_maps: RouteMaps<'a>,
     pub rpl: Definitions<'a>,
     pub bgp: Process<'a>,
+    pub ospf: Processes<'a>,
+    pub rip: Rip,
     pub release: Release,
     pub outside: Outside<'a>,
 }
 
 impl<'a> Config<'a> {
     pub fn apply(&mut self, mut block: Block<'a>, notes: &mut Notes) -> Result<(), Problem> {
-        if block.head.is_some_and(|head| matches!(head.global, Global::Other | Global::Shared)) {
-            self.places.take_from(&mut block);
+        match block.head {
+            Some(mut head) if head.phrase == "version" => {
+                let major = head.arguments.next().and_then(|word| decimal(word.split('.').next()?));
+                self.release.train = self.release.train.max(major);
+            }
+            Some(Head { global: Global::Other | Global::Shared, .. }) => self.places.take_from(&mut block),
+            Some(Head { global: Global::Igp(Protocol::Rip), .. }) => self.rip.take_from(&mut block),
+            _ => {}
         }
         let Block { head, node } = &block;
         let Some(head) = *head else { return self.outside.read(&block, notes) };
@@ -86,6 +96,10 @@ impl<'a> Config<'a> {
                     .vrf_statements
                     .drain(..)
                     .for_each(|it| self.vrfs.apply(it.vrf, it.family, it.negated, it.words));
+            }
+            Global::Igp(protocol @ (Protocol::Ospf | Protocol::Ospf3)) => {
+                self.outside.read_modelled_igp(protocol, head, &block)?;
+                self.ospf.read(if protocol == Protocol::Ospf { Family::Ipv4 } else { Family::Ipv6 }, head, node)?
             }
             Global::Group | Global::ApplyGroup | Global::Suspect => self.outside.read(&block, notes)?,
             Global::Igp(_) | Global::Definition | Global::Other | Global::Shared => self.outside.read(&block, notes)?,

@@ -10,9 +10,11 @@ use routeproof_model::{
 use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
 use super::dialects::{Dialect, Global};
+use super::ospf::PortOspf;
 use super::outside::Outside;
 use super::packets::Bindings;
 use super::phrases::Phrases;
+use super::values::rate;
 use super::words::{Fault, REDACTED, Unread, Words};
 
 #[derive(Default)]
@@ -36,6 +38,12 @@ pub(super) struct Port<'a> {
     pub open_protocols: Vec<Setting<Protocol>>,
     site_map: Option<Unread<'a>>,
     pub filters: Bindings<'a>,
+    pub ospf: PortOspf<'a>,
+    /// The interface whose address it borrows.
+    pub unnumbered: Option<String>,
+    /// In kb/s.
+    pub bandwidth: Option<Setting<u64>>,
+    pub speed: Option<Setting<u64>>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +55,10 @@ enum Command {
     /// A shared address, which brings a subnet if it has a length.
     Gateway,
     SiteMap,
+    Unnumbered,
+    Bandwidth,
+    Speed,
+    Ospf,
     Outside(Area),
 }
 
@@ -56,10 +68,7 @@ static COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::Vrf, "vrf, vrf forwarding, vrf member, ip vrf forwarding"),
     (Command::Address(Family::Ipv4), "ip address, ipv4 address, ip address virtual"),
     (Command::Gateway, "ip virtual-router address, ipv6 virtual-router address"),
-    (
-        Command::Outside(Area::Other),
-        "ip address unnumbered, ipv6 address use-link-local-only, vrf receive, vrf selection",
-    ),
+    (Command::Outside(Area::Other), "ipv6 address use-link-local-only, vrf receive, vrf selection"),
     (Command::Address(Family::Ipv6), "ipv6 address, ipv6 address virtual"),
     (Command::SiteMap, "ip vrf sitemap"),
     (
@@ -68,7 +77,10 @@ static COMMANDS: Phrases<Command> = Phrases::new(&[
          ethernet-services access-group, ip inspect, ipv6 inspect, ipv6 port traffic-filter, mac access-group, \
          mac port access-group, traffic-policy, zone-member",
     ),
-    (Command::Outside(Area::Ospf), "ip ospf, ip router ospf, ipv6 ospf, ipv6 ospf6, ipv6 router ospfv3, ospfv3"),
+    (Command::Unnumbered, "ip address unnumbered, ip unnumbered"),
+    (Command::Bandwidth, "bandwidth"),
+    (Command::Speed, "speed, speed forced"),
+    (Command::Ospf, "ip ospf, ip router ospf, ipv6 ospf, ipv6 ospf6, ipv6 router ospfv3, ospfv3"),
 ]);
 
 impl<'a> Interfaces<'a> {
@@ -100,7 +112,7 @@ impl<'a> Interfaces<'a> {
             if matches!(command, Command::Outside(Area::Acl)) && port.filters.read(negated, entry.words) {
                 continue;
             }
-            if let Some(area) = port.apply(command, negated, words, head.dialect, notes)? {
+            if let Some(area) = port.apply((command, phrase), negated, words, head.dialect, notes)? {
                 notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
                 outside.scan(words.line);
                 if area == Area::Acl {
@@ -108,8 +120,10 @@ impl<'a> Interfaces<'a> {
                 }
             }
         }
-        if let Some(names) = other_names.filter(|_| !port.filters.is_empty()) {
-            notes.sections.add(Area::Acl, &section, node.line.span, names);
+        for (area, is_used) in [(Area::Acl, !port.filters.is_empty()), (Area::Ospf, port.ospf.is_used())] {
+            if let Some(names) = other_names.filter(|_| is_used) {
+                notes.sections.add(area, &section, node.line.span, names);
+            }
         }
         self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
         self.with_site_map.extend(port.site_map.map(|_| name));
@@ -166,7 +180,7 @@ impl<'a> Port<'a> {
         Fingerprint::of(&(self.vrf, self.shutdown, self.addresses()))
     }
 
-    fn addresses(&self) -> Vec<InterfaceAddress> {
+    pub fn addresses(&self) -> Vec<InterfaceAddress> {
         let mut others: Vec<_> = self.others.iter().map(|(&net, &span)| InterfaceAddress { net, span }).collect();
         others.sort_by_key(|address| address.span);
         self.primary.into_iter().chain(others).collect()
@@ -179,7 +193,7 @@ impl<'a> Port<'a> {
     /// Returns the area of a statement that lies outside the model.
     fn apply(
         &mut self,
-        command: Command,
+        (command, phrase): (Command, &'static str),
         negated: bool,
         mut words: Words<'a>,
         dialect: &Dialect,
@@ -215,6 +229,20 @@ impl<'a> Port<'a> {
                 let reason = "it adds a site of origin to routes";
                 self.site_map = (!negated).then_some(Unread { head: "ip vrf sitemap", arguments: words, reason });
             }
+            Command::Unnumbered => {
+                self.unnumbered = words.interface(dialect).ok().filter(|_| !negated);
+                return Ok(Some(Area::Other));
+            }
+            Command::Bandwidth | Command::Speed => {
+                let unit = if phrase == "bandwidth" { dialect.rules.ospf.bandwidth_unit } else { 1000 };
+                let rate = words.peek().and_then(|word| rate(word, unit)).map(|rate| Setting::new(rate, words.span()));
+                if rate.is_some() || words.is_empty() || words.eat_exactly("auto") {
+                    *if phrase == "bandwidth" { &mut self.bandwidth } else { &mut self.speed } =
+                        rate.filter(|_| !negated);
+                }
+                return Ok(Some(Area::Other));
+            }
+            Command::Ospf => self.ospf.read(phrase, negated, words, &dialect.rules.ospf)?,
             Command::Outside(area) => return Ok(Some(area)),
         }
         Ok(None)

@@ -10,10 +10,12 @@ mod dialects;
 mod interfaces;
 mod lines;
 mod lists;
+mod ospf;
 mod outside;
 mod packets;
 mod phrases;
 mod resolver;
+mod rip;
 mod route_map;
 mod rpl;
 mod static_routes;
@@ -51,10 +53,13 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
         vendor: vendor.name(),
         lists: [resolver.named_lists()?, resolver.named_sets()?].concat(),
         vrfs: tables::build(&mut resolver)?,
-        policies: resolver.named_policies()?,
         interfaces: config.interfaces.build(),
         ..Router::default()
     };
+    router.tunings = std::mem::take(&mut resolver.tunings);
+    router.distances = resolver.distances.drain(..).chain(config.rip.distances()).collect();
+    config.ospf.build(&mut router, &mut resolver)?;
+    router.policies = resolver.named_policies()?;
     resolver.packet_filters(&mut router)?;
     let warnings = resolver.notes.finish(&mut router);
     Ok(Reading { router, warnings })

@@ -23,6 +23,13 @@ static FILTERS: Phrases<bool> = Phrases::new(&[
     (false, "ip access-list log-update, ip access-list logging"),
 ]);
 
+/// Statements of OSPF, which may stand in a block that is not expanded or may have lost their own.
+static OF_OSPF: Phrases<()> = Phrases::new(&[(
+    (),
+    "area, auto-cost, ip ospf, ip router ospf, ipv6 ospf, ipv6 ospf6, ipv6 router ospfv3, ospfv3, passive-interface, \
+     router ospf, router ospfv3",
+)]);
+
 #[derive(Default)]
 pub(super) struct Outside<'a> {
     /// Protocols that may supply any prefix, by VRF. `None` stands for every VRF.
@@ -55,6 +62,7 @@ impl<'a> Outside<'a> {
                 notes.sections.add(area, &name, line.span, heading);
                 for &words in &contents {
                     let area = if { words }.eat_exactly("distance") { Area::AdminDistance } else { area };
+                    self.acl_uses.extend(words.last().filter(|_| area == Area::AdminDistance));
                     notes.sections.add(area, &name, words.span(), (heading, words));
                 }
                 // Lines repeat under address families, where only their place tells them apart.
@@ -70,6 +78,10 @@ impl<'a> Outside<'a> {
                 body.iter().filter(|line| is_attachment(line.command().1)).map(|&line| Words::of(line)).collect();
             notes.sections.add(Area::Acl, &format!("ACLs of {name}"), line.span, (heading, attachments));
         }
+        let is_of_ospf = |line: &Line| OF_OSPF.find(line.command().1).is_some() && !line.text.contains("name-lookup");
+        if !matches!(global, Some(Global::Igp(_))) && body.iter().chain([&line]).any(is_of_ospf) {
+            notes.sections.add(Area::Ospf, &format!("OSPF in {name}"), line.span, (heading, &contents));
+        }
         if let Some(head) = block.head {
             self.read_suspect(head, &contents);
         }
@@ -84,6 +96,13 @@ impl<'a> Outside<'a> {
         }
         body.into_iter().chain([line]).for_each(|line| self.scan(line));
         Ok(())
+    }
+
+    /// Notes what an IGP that has a reader of its own may supply.
+    pub fn read_modelled_igp(&mut self, protocol: Protocol, head: Head<'a>, block: &Block<'a>) -> Result<(), Problem> {
+        let body = block.node.body();
+        self.read_igp(protocol, head, &body);
+        refuse_strays(block, &body)
     }
 
     /// Notes a block that an unmodelled statement may refer to.
@@ -182,12 +201,10 @@ fn section_of(block: &Block) -> (Area, String) {
     if let Some((true, phrase)) = FILTERS.take(&mut block.node.line.command().1) {
         return (Area::Acl, phrase.to_owned());
     }
-    let area = match head.global {
-        Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Area::Ospf,
-        _ => Area::Other,
-    };
     match (head.phrase, head.arguments.peek()) {
-        ("ip" | "ipv6" | "router", Some(topic)) => (area, format!("{} {}", head.phrase, topic.to_ascii_lowercase())),
-        (phrase, _) => (area, phrase.to_owned()),
+        ("ip" | "ipv6" | "router", Some(topic)) => {
+            (Area::Other, format!("{} {}", head.phrase, topic.to_ascii_lowercase()))
+        }
+        (phrase, _) => (Area::Other, phrase.to_owned()),
     }
 }

@@ -4,7 +4,8 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Attribute, Cond, Family, Fingerprint, Node, Policy, Problem, Scalar, Span, Stmt, Unmodelled,
+    Action, Attribute, Cond, Distance, Family, Fingerprint, Node, Policy, Problem, Scalar, Span, Stmt, Tuning,
+    Unmodelled,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -37,6 +38,8 @@ pub(super) struct Resolver<'c, 'a> {
     pub groups: CompiledGroups<'a>,
     /// The lines that activate labeled routes in the VRF that is being built.
     pub labeled_sources: Vec<Arc<Unmodelled>>,
+    pub tunings: Vec<Tuning>,
+    pub distances: Vec<Distance>,
     touched: FxHashMap<Fingerprint, Vec<Attribute>>,
     all_lists_digest: Option<Fingerprint>,
     list_digests: FxHashMap<&'a str, Option<Fingerprint>>,
@@ -65,6 +68,8 @@ impl<'c, 'a> Resolver<'c, 'a> {
             rpl: Compiled::default(),
             groups: CompiledGroups::default(),
             labeled_sources: Vec::new(),
+            tunings: Vec::new(),
+            distances: Vec::new(),
             touched: FxHashMap::default(),
             all_lists_digest: None,
             notes,

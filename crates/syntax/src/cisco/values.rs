@@ -40,6 +40,13 @@ pub(super) fn tag(word: &str) -> Option<u32> {
     decimal(word).or_else(|| ipv4(word).map(u32::from))
 }
 
+/// In kb/s, from a number of `unit`s or from a form such as `1000full` or `100g-4`.
+pub(super) fn rate(word: &str, unit: u64) -> Option<u64> {
+    let (digits, suffix) = word.split_at(word.find(|c: char| !c.is_ascii_digit()).unwrap_or(word.len()));
+    let unit = if suffix.starts_with(['g', 'G']) { 1_000_000 } else { unit };
+    decimal(digits).filter(|_| !suffix.starts_with('.')).map(|number| u64::from(number) * unit)
+}
+
 impl Words<'_> {
     pub fn number(&mut self, what: &str, range: RangeInclusive<u32>) -> Result<u32, Fault> {
         match self.optional(|word| decimal(word).filter(|number| range.contains(number))) {

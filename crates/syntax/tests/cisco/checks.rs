@@ -4,6 +4,8 @@
 //! - `originate VRF`: the same, for the first origination that can start from the route and does not deny it.
 //! - `peerings`, `statics`, `addresses`, `sources`: the rows are the whole list.
 //! - `acls`, `attachments`, `sections AREA`: likewise.
+//! - `ospf`, `tunings`, `distances`: likewise, as in `settings.rs`.
+//! - `external VRF`: what becomes of each route that OSPF is offered.
 //! - `acl NAME`: the verdict on each packet, as in `packets.rs`.
 //! - `edits NAME`: rows `OLD => NEW => same|changed` say whether editing the config changes the policy's fingerprint.
 
@@ -17,6 +19,8 @@ use crate::routes;
 
 #[path = "packets.rs"]
 mod packets;
+#[path = "settings.rs"]
+mod settings;
 
 pub fn run(router: &Router, config: (&str, Vendor), check: &str, rows: &[String]) -> Result<(), String> {
     let (kind, subject) = check.split_once(' ').unwrap_or((check, ""));
@@ -44,6 +48,10 @@ fn policy(router: &Router, kind: &str, subject: &str, route: &Route) -> Option<A
     let family = Family::of(route.prefix.addr());
     if kind == "policy" {
         return router.policies.get(subject).cloned();
+    }
+    if kind == "external" {
+        let ospf = router.ospf.iter().find(|ospf| ospf.vrf == subject && ospf.family == family)?;
+        return Some(ospf.redistribution.clone());
     }
     if kind == "originate" {
         let vrf = router.vrf(subject)?;
@@ -124,7 +132,7 @@ fn listing(router: &Router, kind: &str, subject: &str) -> Option<Vec<String>> {
             let sections = router.sections.iter().filter(|section| format!("{:?}", section.area) == subject);
             rows.extend(sections.map(|section| section.name.clone()));
         }
-        _ => return None,
+        _ => return settings::listing(router, kind),
     }
     Some(rows)
 }

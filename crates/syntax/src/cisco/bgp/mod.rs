@@ -1,6 +1,7 @@
 //! `router bgp`: its blocks as entered, and the BGP of each VRF that they add up to.
 
 mod blocks;
+mod dials;
 mod exchange;
 mod filters;
 mod inheritance;
@@ -16,6 +17,7 @@ mod process_commands;
 mod sources;
 mod suppression;
 mod suspects;
+mod tuning;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
@@ -24,12 +26,15 @@ use routeproof_model::{Bgp, Family, Problem, Setting, Span, Vrf};
 
 use super::resolver::Resolver;
 use super::words::{Unread, Words};
+use dials::Dials;
 use neighbors::{Neighbor, Subject};
 use sources::Sources;
 use suspects::Suspect;
 
+pub(super) use dials::Dial;
 pub(super) use neighbor_commands::{FilterKind, Flag, NEIGHBOR_COMMANDS, NeighborCommand, Template};
 pub(super) use process_commands::{PROCESS_COMMANDS, ProcessCommand, Source};
+pub(super) use sources::{PROTOCOLS, ROUTE_TYPES};
 pub(super) use suspects::Reach;
 
 #[derive(Default)]
@@ -55,6 +60,7 @@ pub(super) struct VrfStatement<'a> {
 struct Instance<'a> {
     span: Span,
     settings: Settings,
+    dials: Dials,
     /// The options that the process gives all its neighbors.
     defaults: Neighbor<'a>,
     neighbors: BTreeMap<Subject<'a>, Neighbor<'a>>,
@@ -106,6 +112,7 @@ impl Settings {
 #[derive(Default)]
 struct Table<'a> {
     sources: Sources<'a>,
+    dials: Dials,
     no_client_to_client: Option<Span>,
     suspects: Vec<Suspect<'a>>,
 }
@@ -147,6 +154,11 @@ impl<'a> Process<'a> {
         self.instances.values().any(|instance| instance.settings.confederation.is_some())
     }
 
+    /// Whether an IGP may take the routes of internal peers, if the config says.
+    pub fn redistributes_internal(&self, vrf: &str) -> Option<bool> {
+        Some(self.instances.get(vrf)?.dials.get(Dial::RedistributesInternal)?.value.is_some())
+    }
+
     /// `outer` are the unmodelled lines outside `router bgp` that may do anything to it.
     pub fn build(&self, outer: &[Unread<'a>], resolver: &mut Resolver<'_, 'a>) -> Result<Vec<(&'a str, Bgp)>, Problem> {
         let mut built = Vec::new();
@@ -178,6 +190,7 @@ impl<'a> Process<'a> {
             bgp.unknown_sources.sort_by_key(|line| line.span);
             bgp.unknown_sources.dedup();
             bgp.originations.sort_by_key(|origination| origination.span);
+            view.tune_process(&bgp, resolver);
             built.push((vrf, bgp));
         }
         Ok(built)

@@ -1,8 +1,8 @@
 //! The commands that give options to a neighbor, a peer group or a template.
 
-use routeproof_model::CommunityKind;
+use routeproof_model::{CommunityKind, Knob};
 
-use super::Reach;
+use super::{Dial, Reach};
 use crate::cisco::dialects::Dialect;
 use crate::cisco::phrases::Phrases;
 use crate::cisco::words::Words;
@@ -72,6 +72,7 @@ pub(in crate::cisco) enum NeighborCommand {
     AdvertiseMap,
     /// Unmodelled, and off unless configured.
     Suspect(Reach),
+    Tune(Dial),
     Outside,
     Unknown,
 }
@@ -110,13 +111,20 @@ pub(in crate::cisco) static NEIGHBOR_COMMANDS: Phrases<Command> = Phrases::new(&
     (Command::Suspect(Reach::EXTENDED_COMMUNITIES), "announce rpki state, dmzlink-bw"),
     (Command::Suspect(Reach::SENT_METRICS), "aigp send"),
     (Command::Suspect(Reach::CHANGES_RECEIVED), "path-attribute discard"),
+    (Command::Tune(Dial::Timers), "timers"),
+    (Command::Tune(Dial::Multihop), "ebgp-multihop"),
+    (Command::Tune(Dial::TtlSecurity), "ttl-security, ttl-security hops"),
+    (Command::Tune(Dial::Switch(Knob::Authentication)), "ao, password"),
+    (Command::Tune(Dial::Switch(Knob::Passive)), "transport connection-mode passive"),
+    (Command::Tune(Dial::Switch(Knob::Bfd)), "bfd, fall-over bfd"),
+    (Command::Tune(Dial::PrefixLimit), "maximum-prefix"),
+    (Command::Tune(Dial::AddPath), "additional-paths"),
     (
         Command::Outside,
-        "additional-paths, advertise additional-paths, advertise best-external, advertise diverse-path, \
-         advertisement-interval, aigp, ao, bfd, bmp-activate, capability orf prefix-list send, cluster-id, \
-         disable-connected-check, dont-capability-negotiate, ebgp-multihop, fall-over, ha-mode, log-neighbor-changes, \
-         maximum-prefix, password, send-label, slow-peer, soft-reconfiguration, timers, transport, ttl-security, \
-         version",
+        "advertise additional-paths, advertise best-external, advertise diverse-path, advertisement-interval, aigp, \
+         bfd interval, bfd minimum-interval, bfd multiplier, bmp-activate, capability orf prefix-list send, \
+         cluster-id, disable-connected-check, dont-capability-negotiate, fall-over, ha-mode, log-neighbor-changes, \
+         send-label, slow-peer, soft-reconfiguration, timers connect, timers delayopen, transport, version",
     ),
 ]);
 
@@ -134,6 +142,7 @@ impl NeighborCommand {
             Command::Suspect(_) => {
                 ["path-attribute", "local-role", "graceful-shutdown"].iter().any(|it| head.starts_with(it))
             }
+            Command::Tune(dial) => !dial.is_of_family(),
             _ => self == Command::Outside,
         }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use routeproof_model::{Direction, Problem, Setting, Span};
 
+use super::dials::Dials;
 use super::option_values::{self as values, AllowOwnAs, LocalAs, MissingPolicy, PrivateAs, RemoteAs};
 use super::suspects::{NOT_MODELLED, Suspect};
 use super::{FilterKind, Flag, NeighborCommand as Command, Template};
@@ -39,6 +40,7 @@ pub(super) struct Options<'a> {
     pub unsuppress_map: Option<Named<'a>>,
     pub advertise_maps: BTreeMap<&'a str, Unread<'a>>,
     pub suspects: Vec<Suspect<'a>>,
+    pub dials: Dials,
     /// Options that cannot affect policy, each with whether it is negated.
     pub outside: Vec<(bool, &'static str, Words<'a>)>,
 }
@@ -170,6 +172,15 @@ impl<'a> Options<'a> {
                 self.suspects.extend(sets.then(|| reach.of(unread.because(NOT_MODELLED))));
                 return Ok(());
             }
+            Command::Tune(dial) => {
+                let is_whole = self.dials.read(dial, mood, *words).or_else(|fault| fault.reason().map(|_| false))?;
+                if is_whole && !sets {
+                    self.outside.retain(|&(_, old, _)| old != head);
+                } else if !is_whole {
+                    self.note_outside(mood, head, *words);
+                }
+                return Ok(());
+            }
             Command::Outside => {
                 self.note_outside(mood, head, *words);
                 return Ok(());
@@ -270,6 +281,7 @@ impl<'a> Options<'a> {
         fill_each(&mut self.filters, &weaker.filters);
         fill_each(&mut self.missing_policy, &weaker.missing_policy);
         fill_each(&mut self.advertise_maps, &weaker.advertise_maps);
+        self.dials.inherit(&weaker.dials);
         self.suspects.extend(&weaker.suspects);
         self.outside.extend(&weaker.outside);
     }

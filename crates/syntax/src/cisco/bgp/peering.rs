@@ -83,6 +83,8 @@ impl<'p, 'a> View<'p, 'a> {
             exchanges: Vec::new(),
             other_families: Vec::new(),
         };
+        let is_external = peering.remote_as.value.is_none() || peering.remote_as.value != peering.local_as.value;
+        self.tune_session(&peering.peer, &session.dials, is_external, resolver);
         let by_default = self.active_by_default(&peering.peer, neighbor, &session, resolver);
         let groups = neighbor.groups().flat_map(|name| self.group(name));
         let mentioned = groups.chain(sources).flat_map(|layer| layer.families.keys());
@@ -93,6 +95,8 @@ impl<'p, 'a> View<'p, 'a> {
             }
             match family {
                 AddressFamily::Unicast(family) => {
+                    self.note_outside(&peering.peer, &options, session.outside.len(), resolver);
+                    self.tune_exchange(&peering.peer, *family, &options.dials, resolver);
                     peering.exchanges.push(sites[*family as usize].exchange(&options, resolver)?)
                 }
                 AddressFamily::Other(name) => {
@@ -129,19 +133,24 @@ impl<'p, 'a> View<'p, 'a> {
         }
     }
 
+    /// Digests the options outside the model, if there are more than the `known` ones of the session.
+    fn note_outside(&self, peer: &Peer, options: &Options, known: usize, resolver: &mut Resolver) {
+        for (negated, head, words) in options.outside.iter().filter(|_| options.outside.len() > known) {
+            let statement = (self.vrf, peer, negated, words);
+            resolver.notes.sections.add(Area::Bgp, &format!("neighbor {head}"), words.span(), statement);
+        }
+    }
+
     /// Records what the model does not hold of a session.
     fn note_session(&self, peer: &Peer, neighbor: &Neighbor, session: &Options<'a>, resolver: &mut Resolver<'_, 'a>) {
         let is_open = session.suspects.is_empty() && !matches!(peer, Peer::Range(_));
         if session.remote_as.is_none() && is_open {
             resolver.notes.warn(neighbor.span, format!("neighbor {peer} has no `remote-as`; it is read as external"));
         }
-        let sections = &mut resolver.notes.sections;
-        for (negated, head, words) in &session.outside {
-            sections.add(Area::Bgp, &format!("neighbor {head}"), words.span(), (self.vrf, peer, negated, words));
-        }
+        self.note_outside(peer, session, 0, resolver);
         // The check may be on where it is not assumed, so turning it off must still show in a comparison.
         if let Some((false, line)) = session.flags.get(&Flag::FirstAs) {
-            sections.add(Area::Bgp, "enforce-first-as", line.span(), (self.vrf, peer));
+            resolver.notes.sections.add(Area::Bgp, "enforce-first-as", line.span(), (self.vrf, peer));
         }
         for suspect in &session.suspects {
             resolver.unmodelled(suspect.unread);

@@ -5,7 +5,7 @@ use routeproof_model::{Area, Family, Problem, Setting};
 use super::blocks::Reader;
 use super::options::Mood;
 use super::suspects::{NOT_MODELLED, Suspect};
-use super::{AddressFamily, ProcessCommand as Command, Reach, Scope, Source, VrfStatement};
+use super::{AddressFamily, Dial, ProcessCommand as Command, Reach, Scope, Source, VrfStatement};
 use crate::cisco::blocks::Entry;
 use crate::cisco::values::address;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
@@ -15,8 +15,9 @@ impl<'a> Reader<'_, 'a> {
         let (whole, negated, span) = (entry.words, entry.negated, entry.words.span());
         let mood = Mood::of(negated, &mut entry.words, self.dialect);
         let (command, head) = self.dialect.process_commands.take(&mut entry.words).unzip();
-        let command = command
-            .filter(|&command| mood != Mood::Reset || matches!(command, Command::Neighbor | Command::Outside(_)));
+        let command = command.filter(|&command| {
+            mood != Mood::Reset || matches!(command, Command::Neighbor | Command::Tune(_) | Command::Outside(_))
+        });
         let head = head.unwrap_or_default();
         if let Some(AddressFamily::Other(name)) = &scope.family {
             let statement = (scope.vrf, negated, whole, entry.body());
@@ -48,6 +49,18 @@ impl<'a> Reader<'_, 'a> {
                 self.process.vrf_statements.push(VrfStatement { vrf: scope.vrf, family, negated, words: whole });
                 Ok(())
             }
+            Some(Command::Tune(dial)) => {
+                if !self.tune(scope, dial, mood, entry.words)? {
+                    let area = if dial == Dial::Distance { Area::AdminDistance } else { Area::Bgp };
+                    self.notes.sections.add(
+                        area,
+                        head,
+                        span,
+                        (scope.vrf, &scope.family, mood != Mood::Set, entry.words),
+                    );
+                }
+                Ok(())
+            }
             Some(Command::Outside(area)) => {
                 let statement = (scope.vrf, &scope.family, mood != Mood::Set, entry.words, entry.body());
                 self.notes.sections.add(area, head, span, statement);
@@ -62,6 +75,22 @@ impl<'a> Reader<'_, 'a> {
                 })
             }
         }
+    }
+
+    /// Returns whether the model holds all that the statement says.
+    fn tune(&mut self, scope: &Scope<'a>, dial: Dial, mood: Mood, words: Words) -> Result<bool, Problem> {
+        let (families, mut is_whole) = (self.families(scope, None, words), true);
+        let instance = self.process.instance(scope.vrf, words.span());
+        for &family in families {
+            let outcome = match family {
+                _ if dial.is_of_family() => instance.tables.entry(family).or_default().dials.read(dial, mood, words),
+                Family::Ipv4 => instance.dials.read(dial, mood, words),
+                // The model has one value for the process, and takes that of IPv4.
+                Family::Ipv6 => Ok(families.len() > 1),
+            };
+            is_whole &= outcome.or_else(|fault| fault.reason().map(|_| false))?;
+        }
+        Ok(is_whole)
     }
 
     /// The unicast families that a statement is about.
@@ -200,6 +229,6 @@ impl<'a> Reader<'_, 'a> {
 fn matters_in_any_family(command: Option<Command>) -> bool {
     match command {
         None | Some(Command::Source(_) | Command::Suspect(_) | Command::Reflection) => false,
-        Some(command) => !matches!(command, Command::Outside(_) | Command::OfVrf),
+        Some(command) => !matches!(command, Command::Tune(_) | Command::Outside(_) | Command::OfVrf),
     }
 }

@@ -1,8 +1,8 @@
 //! The commands of `router bgp`, its VRFs and its address families.
 
-use routeproof_model::{Area, Family};
+use routeproof_model::{Area, Family, Knob};
 
-use super::{Flag, NeighborCommand, Reach, Template};
+use super::{Dial, Flag, NeighborCommand, Reach, Template};
 use crate::cisco::phrases::Phrases;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -35,6 +35,7 @@ pub(in crate::cisco) enum ProcessCommand {
     Suspect(Reach),
     /// The same, in every family.
     SuspectAnywhere(Reach),
+    Tune(Dial),
     /// With all that is beneath it.
     Outside(Area),
 }
@@ -78,16 +79,30 @@ pub(in crate::cisco) static PROCESS_COMMANDS: Phrases<Command> = Phrases::new(&[
     ),
     (Command::SuspectAnywhere(Reach::DRAINS), "bgp graceful-shutdown"),
     (Command::Suspect(Reach::ORIGINATES), "auto-summary, bgp inject-map, advertise l2vpn"),
+    (Command::Tune(Dial::Distance), "distance bgp"),
+    (Command::Tune(Dial::Timers), "timers bgp"),
+    (Command::Tune(Dial::ClusterId), "bgp cluster-id"),
+    (Command::Tune(Dial::RedistributesInternal), "bgp redistribute-internal"),
+    (Command::Tune(Dial::AddPath), "bgp additional-paths"),
+    (Command::Tune(Dial::EbgpPaths), "maximum-paths, maximum-paths ebgp"),
+    (Command::Tune(Dial::IbgpPaths), "maximum-paths ibgp"),
+    (Command::Tune(Dial::Paths), "maximum-paths eibgp"),
+    (Command::Tune(Dial::Switch(Knob::MultipathAcrossAs)), "bgp bestpath as-path multipath-relax"),
+    (Command::Tune(Dial::Switch(Knob::AlwaysCompareMed)), "bgp always-compare-med"),
+    (Command::Tune(Dial::Switch(Knob::DeterministicMed)), "bgp deterministic-med"),
+    (Command::Tune(Dial::Switch(Knob::MissingMedIsWorst)), "bgp bestpath med missing-as-worst"),
+    (Command::Tune(Dial::Switch(Knob::IgnorePathLength)), "bgp bestpath as-path ignore"),
+    (Command::Tune(Dial::Switch(Knob::CompareRouterId)), "bgp bestpath compare-routerid"),
+    (Command::Tune(Dial::Switch(Knob::GracefulRestart)), "bgp graceful-restart"),
+    (Command::Tune(Dial::Switch(Knob::Dampening)), "bgp dampening"),
     (Command::Outside(Area::AdminDistance), "distance"),
     (
         Command::Outside(Area::Bgp),
-        "bgp additional-paths, bgp advertise-best-external, bgp aggregate-timer, bgp always-compare-med, \
-         bgp bestpath, bgp cluster-id, bgp consistency-checker, bgp dampening, bgp default route-target, \
-         bgp deterministic-med, bgp dmzlink-bw, bgp enhanced-error, bgp fast-external-fallover, \
-         bgp graceful-restart, bgp listen limit, bgp log-neighbor-changes, bgp mpls-local-label, bgp nexthop, \
-         bgp nopeerup-delay, bgp recursion, bgp redistribute-internal, bgp refresh, bgp regexp, \
-         bgp route-map priority, bgp router-id interface, bgp router-id vrf, bgp rpki server, bgp scan-time, \
-         bgp slow-peer, bgp soft-reconfig-backup, bgp sso, bgp transport, bgp update-delay, bgp update-group, \
-         bgp upgrade-cli, bmp, import path, maximum-paths, snmp context, table-map, timers bgp",
+        "bgp advertise-best-external, bgp aggregate-timer, bgp bestpath, bgp consistency-checker, \
+         bgp default route-target, bgp dmzlink-bw, bgp enhanced-error, bgp fast-external-fallover, bgp listen limit, \
+         bgp log-neighbor-changes, bgp mpls-local-label, bgp nexthop, bgp nopeerup-delay, bgp recursion, bgp refresh, \
+         bgp regexp, bgp route-map priority, bgp router-id interface, bgp router-id vrf, bgp rpki server, \
+         bgp scan-time, bgp slow-peer, bgp soft-reconfig-backup, bgp sso, bgp transport, bgp update-delay, \
+         bgp update-group, bgp upgrade-cli, bmp, import path, snmp context, table-map",
     ),
 ]);

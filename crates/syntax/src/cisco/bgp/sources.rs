@@ -45,7 +45,7 @@ pub(super) struct Aggregate<'a> {
     pub as_set: bool,
 }
 
-static PROTOCOLS: Phrases<Protocol> = Phrases::new(&[
+pub(in crate::cisco) static PROTOCOLS: Phrases<Protocol> = Phrases::new(&[
     (Protocol::Connected, "connected, direct"),
     (Protocol::Local, "local"),
     (Protocol::Static, "static"),
@@ -75,7 +75,7 @@ const REDISTRIBUTION_OPTIONS: [&str; 12] = [
     "rcf",
 ];
 
-const ROUTE_TYPES: [&str; 6] = ["internal", "external", "nssa-external", "1", "2", "1-inter-area"];
+pub(in crate::cisco) const ROUTE_TYPES: [&str; 6] = ["internal", "external", "nssa-external", "1", "2", "1-inter-area"];
 
 impl<'a> Sources<'a> {
     /// `family` comes with whether it is only implied.

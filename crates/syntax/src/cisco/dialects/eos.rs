@@ -1,11 +1,11 @@
 //! The Arista EOS dialect.
 
-use routeproof_model::{Area, Attribute, Changes, CommunityKind, Scalar};
+use routeproof_model::{Area, Attribute, Changes, CommunityKind, Knob, Scalar};
 
 use super::ios::{self, RULES as IOS};
 use super::modes::{self, Commands, LIST};
 use super::*;
-use crate::cisco::bgp::{self, Flag, Reach};
+use crate::cisco::bgp::{self, Dial, Flag, Reach};
 use crate::cisco::route_map;
 
 pub(super) static EOS: Dialect = Dialect {
@@ -78,6 +78,8 @@ const RULES: Rules = Rules {
         ..IOS.table
     },
     packets: PacketRules { implicit_icmpv6: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
+    ospf: defaults::EOS_OSPF,
+    tuning: defaults::EOS_TUNING,
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
@@ -189,11 +191,14 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
         ),
         (ProcessCommand::OfVrf, "default-route export, rd, route-target"),
         (ProcessCommand::SuspectAnywhere(Reach::ANYTHING), "local-as"),
+        (ProcessCommand::Tune(Dial::Paths), "maximum-paths"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::GracefulRestart)), "graceful-restart"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::CompareRouterId)), "bgp bestpath tie-break router-id"),
         (
             ProcessCommand::Outside(Area::Bgp),
             "bgp advertise-inactive, bgp asn notation asplain, bgp auto-local-addr, bgp control-plane-filter, \
              bgp convergence, bgp fec, bgp host-routes, bgp labeled-unicast, bgp next-hop address-family, \
-             bgp peer-mac-resolution-timeout, bgp route install-map, dynamic peer, evpn multicast, graceful-restart, \
+             bgp peer-mac-resolution-timeout, bgp route install-map, dynamic peer, evpn multicast, \
              graceful-restart-helper, ip access-group, ipv6 access-group, monitoring, next-hop resolution, \
              session tracker, ucmp, update, vlan, vlan-aware-bundle, vpws",
         ),
@@ -216,11 +221,14 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
         (NeighborCommand::Suspect(Reach::WITHHOLDS_SENT), "maximum-advertised-routes"),
         (NeighborCommand::Suspect(Reach::ANY_IMPORT), "rcf in"),
         (NeighborCommand::Suspect(Reach::ANY_EXPORT), "rcf out"),
+        (NeighborCommand::Tune(Dial::PrefixLimit), "maximum-routes"),
+        (NeighborCommand::Tune(Dial::TtlSecurity), "ttl maximum-hops"),
+        (NeighborCommand::Tune(Dial::Switch(Knob::Passive)), "passive"),
         (
             NeighborCommand::Outside,
             "aigp-session, auto-local-addr, graceful-restart, graceful-restart-helper, idle-restart-timer, \
-             local-v4-addr, local-v6-addr, maximum-accepted-routes, maximum-routes, monitoring, multi-path, \
-             next-hop address-family, out-delay, passive, rib-in, route-to-peer, session tracker, ttl",
+             local-v4-addr, local-v6-addr, maximum-accepted-routes, monitoring, multi-path, next-hop address-family, \
+             out-delay, rib-in, route-to-peer, session tracker, ttl",
         ),
     ],
 );

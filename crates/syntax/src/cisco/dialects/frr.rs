@@ -1,11 +1,11 @@
 //! The FRRouting dialect.
 
-use routeproof_model::{Area, Attribute, Changes, CommunityKind, Scalar};
+use routeproof_model::{Area, Attribute, Changes, CommunityKind, Knob, Scalar};
 
 use super::ios::{self, RULES as IOS};
 use super::modes::{self, Commands};
 use super::*;
-use crate::cisco::bgp::{self, Flag, Reach};
+use crate::cisco::bgp::{self, Dial, Flag, Reach};
 use crate::cisco::route_map;
 
 pub(super) static FRR: Dialect = Dialect {
@@ -89,11 +89,16 @@ const RULES: Rules = Rules {
         log_takes_tag: false,
         ..IOS.packets
     },
+    ospf: defaults::FRR_OSPF,
+    tuning: defaults::FRR_TUNING,
 };
 
 fn in_release(rules: &mut Rules, release: Release) {
     let before = |version| release.version.is_some_and(|own| own < version);
     let from = |version| release.version.is_some_and(|own| own >= version);
+    if release.datacenter == Some(true) {
+        rules.tuning = defaults::FRR_DATACENTER_TUNING;
+    }
     let Rules { lists, exchange, .. } = rules;
     exchange.requires_policy = release.datacenter != Some(true) && !before((7, 4));
     exchange.profile_is_assumed = release.datacenter.is_none();
@@ -226,13 +231,17 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
         (NeighborCommand::Suspect(Reach::DRAINS), "graceful-shutdown"),
         (NeighborCommand::Suspect(Reach::EXTENDED_COMMUNITIES), "send-community extended rpki"),
         (
+            NeighborCommand::Tune(Dial::SendsPaths),
+            "addpath-tx-all-paths, addpath-tx-best-selected, addpath-tx-bestpath-per-as",
+        ),
+        (NeighborCommand::Tune(Dial::Switch(Knob::Passive)), "passive"),
+        (
             NeighborCommand::Outside,
-            "addpath-rx-paths-limit, addpath-tx-all-paths, addpath-tx-best-selected, addpath-tx-bestpath-per-as, \
-             capability dynamic, capability extended-nexthop, capability fqdn, capability link-local, \
-             capability software-version, dampening, disable-addpath-rx, disable-link-bw-encoding-ieee, \
-             enforce-multihop, extended-link-bandwidth, extended-optional-parameters, graceful-restart, \
-             graceful-restart-disable, graceful-restart-helper, nexthop-local, override-capability, passive, port, \
-             solo, strict-capability-match, tcp-mss",
+            "addpath-rx-paths-limit, capability dynamic, capability extended-nexthop, capability fqdn, \
+             capability link-local, capability software-version, dampening, disable-addpath-rx, \
+             disable-link-bw-encoding-ieee, enforce-multihop, extended-link-bandwidth, extended-optional-parameters, \
+             graceful-restart, graceful-restart-disable, graceful-restart-helper, nexthop-local, override-capability, \
+             port, solo, strict-capability-match, tcp-mss",
         ),
     ],
 );

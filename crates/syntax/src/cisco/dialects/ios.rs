@@ -20,7 +20,8 @@ pub(super) static IOS: Dialect = Dialect {
     process_commands: &bgp::PROCESS_COMMANDS,
     neighbor_commands: &bgp::NEIGHBOR_COMMANDS,
     rules: RULES,
-    in_release: |_, _| {},
+    // From release 16, `subnets` is implied.
+    in_release: |rules, release| rules.ospf.needs_subnets = release.train.is_none_or(|major| major < 16),
 };
 
 pub(super) const RULES: Rules = Rules {
@@ -113,6 +114,8 @@ pub(super) const RULES: Rules = Rules {
         groups_use_wildcards: false,
         log_takes_tag: true,
     },
+    ospf: defaults::IOS_OSPF,
+    tuning: defaults::IOS_TUNING,
 };
 
 pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[

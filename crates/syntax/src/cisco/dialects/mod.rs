@@ -2,6 +2,7 @@
 //!
 //! IOS is the base. Each other dialect lists only where it differs.
 
+mod defaults;
 mod eos;
 mod frr;
 mod ios;
@@ -20,6 +21,7 @@ use super::rpl::Definition;
 use super::words::abbreviates;
 use crate::Vendor;
 
+pub(super) use defaults::{OspfRules, TuningRules};
 pub(super) use modes::{Appetite, Mode, UNKNOWN_MODE};
 pub(super) use rules::*;
 
@@ -58,6 +60,8 @@ pub(super) enum Layout {
 pub(super) struct Release {
     /// Major and minor.
     pub version: Option<(u32, u32)>,
+    /// The major number of a plain `version` line.
+    pub train: Option<u32>,
     /// Whether the profile of defaults is `datacenter`, if one is named.
     pub datacenter: Option<bool>,
 }

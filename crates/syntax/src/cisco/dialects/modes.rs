@@ -1,5 +1,7 @@
 //! Configuration modes, and those that all dialects have.
 
+use routeproof_model::Protocol;
+
 use super::{Dialect, Global};
 use crate::cisco::lists::ListKind;
 use crate::cisco::phrases::Phrases;
@@ -71,8 +73,8 @@ pub(in crate::cisco) static UNKNOWN_MODE: Mode = Mode::new(&NO_COMMANDS, Appetit
 pub(super) static OTHER: Mode = Mode::new(&OTHER_COMMANDS, Appetite::Opaque);
 static OTHER_COMMANDS: Commands = Phrases::new(&[(
     None,
-    "access-class, class, deny, description, group, host, ip access-class, ip access-group, ipv6 access-class, \
-     ipv6 access-group, match, neighbor, network, permit, remark, set, shutdown",
+    "access-class, class, deny, description, group, host, ip access-class, ip access-group, ip ospf, \
+     ipv6 access-class, ipv6 access-group, match, neighbor, network, permit, remark, set, shutdown",
 )]);
 
 static INTERFACE: Mode = Mode::new(&INTERFACE_COMMANDS, Appetite::Shared);
@@ -126,6 +128,18 @@ pub(super) static IGP_COMMANDS: Commands = Phrases::new(&[(
      mpls ldp sync, neighbor, network, passive-interface, redistribute, router-id, version 1, version 2",
 )]);
 
+static OSPF: Mode = Mode::new(&OSPF_COMMANDS, Appetite::Unknown);
+pub(super) static OSPF_COMMANDS: Commands =
+    Phrases::extending(&OSPF_PART_COMMANDS, &[(Some(&OSPF_PART), "address-family")]);
+/// An address family or a VRF.
+static OSPF_PART: Mode = Mode::new(&OSPF_PART_COMMANDS, Appetite::Unknown);
+static OSPF_PART_COMMANDS: Commands = Phrases::new(&[(
+    None,
+    "area, auto-cost, bfd all-interfaces, bfd default, default-information, default-metric, distance, \
+     distribute-list, interface unnumbered, log-adjacency-changes, max-metric, maximum-paths, mpls ldp autoconfig, \
+     mpls ldp sync, neighbor, network, passive-interface, redistribute, router-id, summary-address",
+)]);
+
 /// The mode of a global command, where the dialect has none of its own. Each has its own for `router bgp`.
 pub(super) fn usual(global: Global) -> Option<&'static Mode> {
     match global {
@@ -134,6 +148,7 @@ pub(super) fn usual(global: Global) -> Option<&'static Mode> {
         Global::List(ListKind::Acl(_)) => Some(&LIST),
         Global::ObjectGroup => Some(&OBJECT_GROUP),
         Global::RouteMap | Global::PolicyList => Some(&ROUTE_MAP),
+        Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Some(&OSPF),
         Global::Igp(_) => Some(&IGP),
         Global::Definition | Global::Other | Global::Shared | Global::Routing | Global::Suspect => Some(&OTHER),
         _ => None,

@@ -1,11 +1,11 @@
 //! The Cisco NX-OS dialect.
 
-use routeproof_model::{Area, Attribute, Scalar};
+use routeproof_model::{Area, Attribute, Knob, Scalar};
 
 use super::ios::{self, RULES as IOS};
 use super::modes::{self, Commands, NO_COMMANDS};
 use super::*;
-use crate::cisco::bgp::{self, Flag, Reach, Template};
+use crate::cisco::bgp::{self, Dial, Flag, Reach, Template};
 use crate::cisco::route_map;
 
 pub(super) static NXOS: Dialect = Dialect {
@@ -70,6 +70,8 @@ const RULES: Rules = Rules {
         log_takes_tag: false,
         ..IOS.packets
     },
+    ospf: defaults::NXOS_OSPF,
+    tuning: defaults::NXOS_TUNING,
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
@@ -93,6 +95,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
         Global::Bgp => Some(&BGP),
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
+        Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Some(&OSPF),
         Global::Igp(_) => Some(&IGP),
         _ => modes::usual(global),
     }
@@ -104,6 +107,10 @@ static INTERFACE_COMMANDS: Commands =
 
 static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Unknown);
 static IGP_COMMANDS: Commands = Phrases::extending(&modes::IGP_COMMANDS, &[(None, "vrf")]);
+
+static OSPF: Mode = Mode::new(&OSPF_COMMANDS, Appetite::Unknown);
+static OSPF_COMMANDS: Commands = Phrases::extending(&modes::OSPF_COMMANDS, &[(Some(&OSPF_VRF), "vrf")]);
+static OSPF_VRF: Mode = Mode::new(&modes::OSPF_COMMANDS, Appetite::Unknown);
 
 static VRF: Mode = Mode::new(&VRF_COMMANDS, Appetite::Shared);
 static VRF_COMMANDS: Commands =
@@ -151,12 +158,22 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
         (ProcessCommand::SuspectAnywhere(Reach::WITHHOLDS_SENT), "isolate"),
         (ProcessCommand::SuspectAnywhere(Reach::ANYTHING), "local-as"),
         (ProcessCommand::SuspectAnywhere(Reach::DRAINS), "graceful-shutdown activate"),
+        (ProcessCommand::Tune(Dial::Distance), "distance"),
+        (ProcessCommand::Tune(Dial::ClusterId), "cluster-id"),
+        (ProcessCommand::Tune(Dial::AddPath), "additional-paths"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::MultipathAcrossAs)), "bestpath as-path multipath-relax"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::AlwaysCompareMed)), "bestpath always-compare-med"),
+        (ProcessCommand::Tune(Dial::Inverse(Knob::DeterministicMed)), "bestpath med non-deterministic"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::MissingMedIsWorst)), "bestpath med missing-as-worst"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::IgnorePathLength)), "bestpath as-path ignore"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::CompareRouterId)), "bestpath compare-routerid"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::GracefulRestart)), "graceful-restart"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::Dampening)), "dampening"),
         (
             ProcessCommand::Outside(Area::Bgp),
-            "additional-paths, advertise l2vpn, allocate-label, bestpath, cluster-id, dampen-igp-metric, dampening, \
-             event-history, fast-external-fallover, flush-routes, graceful-restart, graceful-restart-helper, \
-             log-neighbor-changes, neighbor-down, nexthop, reconnect-interval, retain, suppress-fib-pending, timers, \
-             wait-igp-convergence",
+            "advertise l2vpn, allocate-label, bestpath, dampen-igp-metric, event-history, fast-external-fallover, \
+             flush-routes, graceful-restart-helper, log-neighbor-changes, neighbor-down, nexthop, reconnect-interval, \
+             retain, suppress-fib-pending, timers, wait-igp-convergence",
         ),
     ],
 );
@@ -168,10 +185,11 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
         (NeighborCommand::Flag(Flag::IgnoresPeerAs), "disable-peer-as-check"),
         (NeighborCommand::Suspect(Reach::WITHHOLDS_SENT), "suppress-inactive"),
         (NeighborCommand::Suspect(Reach::DRAINS), "graceful-shutdown activate"),
+        (NeighborCommand::Tune(Dial::AddPath), "capability additional-paths"),
         (
             NeighborCommand::Outside,
-            "capability additional-paths, capability suppress, dscp, dynamic-capability, low-memory, maximum-peers, \
-             next-hop-third-party, peer-type",
+            "capability suppress, dscp, dynamic-capability, low-memory, maximum-peers, next-hop-third-party, \
+             peer-type",
         ),
     ],
 );

@@ -3,6 +3,7 @@
 
 use routeproof_model::{Changes, CommunityKind};
 
+use super::{OspfRules, TuningRules};
 use crate::cisco::lists::ListKind;
 
 #[derive(Clone, Copy)]
@@ -13,6 +14,8 @@ pub(in crate::cisco) struct Rules {
     pub exchange: ExchangeRules,
     pub table: TableRules,
     pub packets: PacketRules,
+    pub ospf: OspfRules,
+    pub tuning: TuningRules,
 }
 
 #[derive(Clone, Copy)]

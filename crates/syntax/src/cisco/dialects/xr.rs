@@ -1,11 +1,11 @@
 //! The Cisco IOS-XR dialect. Its policies are in `rpl`.
 
-use routeproof_model::{Area, Changes, CommunityKind};
+use routeproof_model::{Area, Changes, CommunityKind, Knob};
 
 use super::ios::{self, RULES as IOS};
 use super::modes::{self, Commands, NO_COMMANDS};
 use super::*;
-use crate::cisco::bgp::{self, FilterKind, Flag, Reach, Template};
+use crate::cisco::bgp::{self, Dial, FilterKind, Flag, Reach, Template};
 use crate::cisco::route_map;
 
 pub(super) static XR: Dialect = Dialect {
@@ -49,6 +49,8 @@ const RULES: Rules = Rules {
         ..IOS.table
     },
     packets: PacketRules { empty_permits: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
+    ospf: defaults::XR_OSPF,
+    tuning: defaults::XR_TUNING,
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(
@@ -91,6 +93,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
         Global::StaticRoutes => Some(&STATIC),
+        Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Some(&OSPF),
         Global::Igp(_) => Some(&IGP),
         _ => modes::usual(global),
     }
@@ -105,7 +108,7 @@ static INTERFACE_COMMANDS: Commands =
 /// Its blocks are followed only so that each `!` closes the right one.
 static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Shared);
 static IGP_COMMANDS: Commands =
-    Phrases::extending(&AREA_COMMANDS, &[(Some(&AREA), "area, vrf"), (Some(&IGP_PART), "address-family, flex-algo")]);
+    Phrases::extending(&AREA_COMMANDS, &[(Some(&AREA), "vrf"), (Some(&IGP_PART), "address-family, flex-algo")]);
 static AREA: Mode = Mode::new(&AREA_COMMANDS, Appetite::Shared);
 static AREA_COMMANDS: Commands =
     Phrases::new(&[(None, "network, redistribute, router-id, segment-routing mpls"), (Some(&IGP_PORT), "interface")]);
@@ -114,6 +117,23 @@ static IGP_PORT_COMMANDS: Commands = Phrases::new(&[(Some(&IGP_PART), "address-f
 static IGP_PART: Mode = Mode::new(&IGP_PART_COMMANDS, Appetite::Shared);
 static IGP_PART_COMMANDS: Commands =
     Phrases::new(&[(None, "segment-routing mpls"), (Some(&SRV6), "segment-routing srv6")]);
+
+static OSPF: Mode = Mode::new(&OSPF_COMMANDS, Appetite::Shared);
+static OSPF_COMMANDS: Commands = Phrases::extending(&OSPF_VRF_COMMANDS, &[(Some(&OSPF_VRF), "vrf")]);
+static OSPF_VRF: Mode = Mode::new(&OSPF_VRF_COMMANDS, Appetite::Shared);
+static OSPF_VRF_COMMANDS: Commands = Phrases::new(&[
+    (None, "network, redistribute, router-id, segment-routing mpls"),
+    (Some(&OSPF_AREA), "area"),
+    (Some(&OSPF_LINK), "interface"),
+    (Some(&IGP_PART), "flex-algo"),
+]);
+static OSPF_AREA: Mode = Mode::new(&OSPF_AREA_COMMANDS, Appetite::Shared);
+static OSPF_AREA_COMMANDS: Commands = Phrases::new(&[
+    (None, "network, segment-routing mpls"),
+    (Some(&OSPF_LINK), "interface, multi-area-interface, sham-link, virtual-link"),
+]);
+static OSPF_LINK: Mode = Mode::new(&OSPF_LINK_COMMANDS, Appetite::Shared);
+static OSPF_LINK_COMMANDS: Commands = Phrases::new(&[(None, "network, segment-routing mpls")]);
 
 static VRF: Mode = Mode::new(&VRF_COMMANDS, Appetite::Unknown);
 static VRF_COMMANDS: Commands = Phrases::extending(&modes::VRF_COMMANDS, &[(Some(&VRF_FAMILY), "address-family")]);
@@ -176,13 +196,14 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
         ),
         (ProcessCommand::OfVrf, "rd"),
         (ProcessCommand::Suspect(Reach::EXTENDED_COMMUNITIES), "bgp origin-as validation signal"),
+        (ProcessCommand::Tune(Dial::AddPath), "additional-paths"),
+        (ProcessCommand::Tune(Dial::Switch(Knob::AlwaysCompareMed)), "bgp bestpath med always"),
         (
             ProcessCommand::Outside(Area::Bgp),
-            "additional-paths, advertise best-external, allocate-label, as-path-loopcheck, bfd, \
-             bgp attribute-download, bgp auto-policy-soft-reset, bgp import-delay, bgp label-delay, bgp log, \
-             bgp maximum neighbor, bgp multipath, bgp origin-as validation, dynamic-med, label, mpls activate, mvpn, \
-             nexthop, nsr, peer-set, retain, rpki, segment-routing, socket, table-policy, update limit, \
-             update wait-install",
+            "advertise best-external, allocate-label, as-path-loopcheck, bfd, bgp attribute-download, \
+             bgp auto-policy-soft-reset, bgp import-delay, bgp label-delay, bgp log, bgp maximum neighbor, \
+             bgp multipath, bgp origin-as validation, dynamic-med, label, mpls activate, mvpn, nexthop, nsr, peer-set, \
+             retain, rpki, segment-routing, socket, table-policy, update limit, update wait-install",
         ),
     ],
 );
@@ -203,12 +224,16 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
             "dmz-link-bandwidth, ebgp-recv-extcommunity-dmz, ebgp-send-extcommunity-dmz",
         ),
         (NeighborCommand::Suspect(Reach::ANY_EXCHANGE), "graceful-maintenance"),
+        (NeighborCommand::Tune(Dial::AddPath), "capability additional-paths"),
+        (NeighborCommand::Tune(Dial::Switch(Knob::Authentication)), "keychain"),
+        (NeighborCommand::Tune(Dial::Switch(Knob::Passive)), "session-open-mode passive-only"),
+        (NeighborCommand::Tune(Dial::Switch(Knob::Bfd)), "bfd fast-detect"),
         (
             NeighborCommand::Outside,
-            "bestpath origin-as, capability additional-paths, capability suppress, dscp, egress-engineering, \
-             graceful-restart, idle-watch-time, ignore-connected-check, keychain, log, long-lived-graceful-restart, \
-             maximum-peers, multipath, origin-as validation, peer-node-sid, peer-set, precedence, \
-             receive-buffer-size, send-buffer-size, session-open-mode, tcp mss, tcp mtu-discovery",
+            "bestpath origin-as, capability suppress, dscp, egress-engineering, graceful-restart, idle-watch-time, \
+             ignore-connected-check, log, long-lived-graceful-restart, maximum-peers, multipath, origin-as validation, \
+             peer-node-sid, peer-set, precedence, receive-buffer-size, send-buffer-size, session-open-mode, tcp mss, \
+             tcp mtu-discovery",
         ),
     ],
 );

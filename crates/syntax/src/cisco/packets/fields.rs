@@ -73,6 +73,9 @@ pub(super) fn address(
     if is_host || may_be_bare && !words.peek().is_some_and(|word| word.contains(['.', ':'])) {
         return Ok(Some(Match::within(header, address.into())));
     }
+    if words.rest().starts_with(char::is_alphabetic) {
+        return Err(Fault::Unknown("a router may refuse an address without a wildcard, or take it for a host"));
+    }
     if family == Family::Ipv6 {
         return Err(Fault::Unknown("masks of IPv6 addresses are not modelled"));
     }

@@ -1,0 +1,159 @@
+//! What each dialect assumes of OSPF and of BGP's tuning where the config is silent.
+
+use routeproof_model::{Knob, Protocol};
+
+#[derive(Clone, Copy)]
+pub(in crate::cisco) struct OspfRules {
+    /// Interfaces are blocks within an area, and inherit from it and from the process.
+    pub has_interface_blocks: bool,
+    /// A process's name tells its VRF, which need not be repeated.
+    pub names_are_global: bool,
+    /// The settings for links, and the reference bandwidth, carry over to a process's VRFs.
+    pub vrfs_inherit: bool,
+    pub interfaces_start_processes: bool,
+    /// Repeated statements add to each other's options, and `no` takes away only those that it names.
+    pub options_add_up: bool,
+    /// In Mb/s.
+    pub reference_bandwidth: u64,
+    /// The cost of every link until a reference bandwidth is stated.
+    pub flat_cost: Option<u32>,
+    pub loopback_cost: u32,
+    pub rounds_cost: bool,
+    /// In kb/s, for a kind of interface in lower case.
+    pub speed_of: fn(&str) -> Option<u64>,
+    /// The kb/s in one unit of `bandwidth`.
+    pub bandwidth_unit: u64,
+    /// The hello interval on a network without broadcast.
+    pub slow_hello: u32,
+    /// Otherwise the dead interval is 40 seconds.
+    pub dead_follows_hello: bool,
+    /// Without `subnets`, only classful networks and their supernets are redistributed.
+    pub needs_subnets: bool,
+    /// Of a redistributed route. `None` keeps its own.
+    pub external_metric: fn(Protocol) -> Option<u32>,
+    pub default_metric_covers_connected: bool,
+    /// Of a default route that is announced only while there is one.
+    pub default_route_metric: u32,
+    /// Whether routes from internal BGP peers are redistributed. `None` if it is not known.
+    pub takes_internal_bgp: Option<bool>,
+    /// A route from BGP is tagged with the AS that it came from.
+    pub tags_bgp_routes: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::cisco) struct TuningRules {
+    /// Keepalive and hold time.
+    pub timers: (u32, u32),
+    /// External, internal and local.
+    pub distances: [u32; 3],
+    pub paths: u32,
+    pub on_by_default: &'static [Knob],
+}
+
+pub(super) const IOS_OSPF: OspfRules = OspfRules {
+    has_interface_blocks: false,
+    names_are_global: true,
+    vrfs_inherit: true,
+    interfaces_start_processes: true,
+    options_add_up: true,
+    reference_bandwidth: 100,
+    flat_cost: None,
+    loopback_cost: 1,
+    rounds_cost: false,
+    speed_of: speed_by_name,
+    bandwidth_unit: 1,
+    slow_hello: 30,
+    dead_follows_hello: true,
+    needs_subnets: true,
+    external_metric: |protocol| match protocol {
+        Protocol::Ospf | Protocol::Ospf3 => None,
+        Protocol::Bgp => Some(1),
+        _ => Some(20),
+    },
+    default_metric_covers_connected: false,
+    default_route_metric: 1,
+    takes_internal_bgp: Some(false),
+    tags_bgp_routes: true,
+};
+
+pub(super) const XR_OSPF: OspfRules = OspfRules {
+    has_interface_blocks: true,
+    names_are_global: false,
+    interfaces_start_processes: false,
+    options_add_up: false,
+    needs_subnets: false,
+    ..IOS_OSPF
+};
+
+pub(super) const NXOS_OSPF: OspfRules = OspfRules {
+    has_interface_blocks: false,
+    vrfs_inherit: false,
+    reference_bandwidth: 40_000,
+    // `Ethernet` is of any speed.
+    speed_of: |kind| (kind == "vlan").then_some(1_000_000),
+    takes_internal_bgp: None,
+    ..XR_OSPF
+};
+
+pub(super) const EOS_OSPF: OspfRules = OspfRules {
+    names_are_global: true,
+    reference_bandwidth: 100,
+    flat_cost: Some(10),
+    loopback_cost: 10,
+    speed_of: |_| None,
+    dead_follows_hello: false,
+    external_metric: |_| Some(1),
+    takes_internal_bgp: Some(true),
+    tags_bgp_routes: false,
+    ..NXOS_OSPF
+};
+
+pub(super) const FRR_OSPF: OspfRules = OspfRules {
+    names_are_global: false,
+    flat_cost: None,
+    loopback_cost: 0,
+    rounds_cost: true,
+    bandwidth_unit: 1000,
+    slow_hello: 10,
+    dead_follows_hello: true,
+    external_metric: |_| Some(20),
+    default_metric_covers_connected: true,
+    default_route_metric: 10,
+    ..EOS_OSPF
+};
+
+fn speed_by_name(kind: &str) -> Option<u64> {
+    let megabits = match kind {
+        "serial" => return Some(1544),
+        "ethernet" => 10,
+        "fastethernet" => 100,
+        "gigabitethernet" | "vlan" => 1000,
+        "twogigabitethernet" => 2500,
+        "fivegigabitethernet" => 5000,
+        "tengigabitethernet" | "tengige" => 10_000,
+        "twentyfivegige" => 25_000,
+        "fortygigabitethernet" | "fortygige" => 40_000,
+        "fiftygige" => 50_000,
+        "hundredgige" => 100_000,
+        "fourhundredgige" => 400_000,
+        _ => return None,
+    };
+    Some(1000 * megabits)
+}
+
+pub(super) const IOS_TUNING: TuningRules =
+    TuningRules { timers: (60, 180), distances: [20, 200, 200], paths: 1, on_by_default: &[] };
+pub(super) const XR_TUNING: TuningRules = TuningRules { on_by_default: &[Knob::DeterministicMed], ..IOS_TUNING };
+pub(super) const NXOS_TUNING: TuningRules = TuningRules {
+    distances: [20, 200, 220],
+    on_by_default: &[Knob::DeterministicMed, Knob::GracefulRestart],
+    ..IOS_TUNING
+};
+pub(super) const EOS_TUNING: TuningRules = TuningRules {
+    distances: [200; 3],
+    on_by_default: &[Knob::DeterministicMed, Knob::MultipathAcrossAs],
+    ..IOS_TUNING
+};
+pub(super) const FRR_TUNING: TuningRules = TuningRules { paths: 64, ..IOS_TUNING };
+pub(super) const FRR_DATACENTER_TUNING: TuningRules =
+    TuningRules { timers: (3, 9), on_by_default: &[Knob::DeterministicMed], ..FRR_TUNING };
