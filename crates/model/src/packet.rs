@@ -26,6 +26,8 @@ pub enum Header {
     Length,
     /// A [`Fragment`].
     Fragment,
+    /// 1 if an IPv4 header has any option.
+    Options,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,9 +39,9 @@ pub enum Fragment {
 }
 
 impl Header {
-    pub const ALL: [Header; 13] = {
+    pub const ALL: [Header; 14] = {
         use Header::*;
-        [Protocol, Dst, Src, DstPort, SrcPort, IcmpType, IcmpCode, TcpFlags, Dscp, Ecn, Ttl, Length, Fragment]
+        [Protocol, Dst, Src, DstPort, SrcPort, IcmpType, IcmpCode, TcpFlags, Dscp, Ecn, Ttl, Length, Fragment, Options]
     };
     pub const TCP_FLAGS: [&str; 8] = ["fin", "syn", "rst", "psh", "ack", "urg", "ece", "cwr"];
     pub const FRAGMENTS: [&str; 3] = ["no", "first", "later"];
@@ -51,6 +53,7 @@ impl Header {
             Header::Protocol | Header::IcmpType | Header::IcmpCode | Header::TcpFlags | Header::Ttl => 8,
             Header::Dscp => 6,
             Header::Ecn | Header::Fragment => 2,
+            Header::Options => 1,
         }
     }
 
@@ -62,7 +65,7 @@ impl Header {
     /// The name in JSON.
     pub fn name(self) -> &'static str {
         let names = ["protocol", "dst", "src", "dst_port", "src_port", "icmp_type", "icmp_code", "tcp_flags"];
-        [&names[..], &["dscp", "ecn", "ttl", "length", "fragment"]].concat()[self as usize]
+        [&names[..], &["dscp", "ecn", "ttl", "length", "fragment", "ip_options"]].concat()[self as usize]
     }
 
     pub fn default_value(self) -> u128 {
