@@ -33,7 +33,7 @@ pub fn table(router: &Router, vrf: &Vrf, wanted: impl Fn(Protocol) -> bool) -> C
     let mut kinds = Vec::new();
     let mut alike: BTreeMap<Fingerprint, Vec<&StaticRoute>> = BTreeMap::new();
     for route in vrf.static_routes.iter().filter(|route| route.exportable && wanted(route.protocol)) {
-        let attributes = (route.protocol, route.metric, route.tag, &route.communities, &route.as_path, route.origin);
+        let attributes = (route.protocol, route.metric, route.tag, &route.communities, &route.as_path, &route.origin);
         alike.entry(Fingerprint::of(&attributes)).or_default().push(route);
     }
     for routes in alike.values() {
@@ -42,7 +42,7 @@ pub fn table(router: &Router, vrf: &Vrf, wanted: impl Fn(Protocol) -> bool) -> C
             is(*protocol),
             Cond::equals(Scalar::Med, (*metric).into()),
             Cond::equals(Scalar::Tag, (*tag).into()),
-            Cond::equals(Scalar::Origin, *origin as u128),
+            Cond::equals(Scalar::Origin, origin.value as u128),
             prefixes(routes.iter().map(|route| (route.prefix, route.span))),
         ];
         kinds.push(local(as_path.as_deref(), communities, attributes));

@@ -126,7 +126,7 @@ pub struct StaticRoute {
     pub communities: Vec<Community>,
     /// `None` if it comes from contributing routes, and so may be any path.
     pub as_path: Option<Vec<u32>>,
-    pub origin: Origin,
+    pub origin: Setting<Origin>,
     pub span: Span,
     /// The other lines that state its next hop and attributes.
     pub further_lines: Spans,

@@ -97,6 +97,8 @@ fn static_words(route: &StaticRoute, interface_name: impl Fn(&str) -> String) ->
             .as_ref()
             .map_or(Some("path from contributors".into()), |path| (!path.is_empty()).then(|| format!("path {path:?}"))),
     );
-    words.extend((*origin != Origin::Igp).then(|| format!("origin {}", Scalar::Origin.show(*origin as u128))));
+    // A vendor's default origin shows where the route enters BGP, and is no part of the route as configured.
+    let has_own_origin = origin.span.is_somewhere() && origin.value != Origin::Igp;
+    words.extend(has_own_origin.then(|| format!("origin {}", Scalar::Origin.show(origin.value as u128))));
     words.join(", ")
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use routeproof_model::{Area, Family, IpNet, Origin, Problem, Protocol, StaticNextHop, StaticRoute, Vrf};
+use routeproof_model::{Area, Family, IpNet, Origin, Problem, Protocol, Setting, StaticNextHop, StaticRoute, Vrf};
 
 use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
@@ -109,7 +109,7 @@ impl<'a> StaticRoutes<'a> {
             exportable: true,
             communities: Vec::new(),
             as_path: Some(Vec::new()),
-            origin: Origin::Incomplete,
+            origin: Setting::by_default(Origin::Incomplete),
             span: words.span(),
             further_lines: Default::default(),
         };

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use routeproof_model::{Area, Family, Origin, Problem, Protocol, Span, Spans, StaticNextHop, StaticRoute, Unmodelled};
+use routeproof_model::{Area, Family, Origin, Problem, Protocol, Setting, Span, Spans, StaticNextHop, StaticRoute, Unmodelled};
 
 use super::instances::{Instance, unicast_table};
 use super::interfaces::unit_name;
@@ -83,7 +83,8 @@ impl<'t> Reader<'_, 't> {
         let option = |word| route.get(word).or_else(|| defaults?.get(word));
         let path = option("as-path");
         let stated_path = path.and_then(|path| path.value_of("path")).map(Node::as_path).transpose()?;
-        let origin = path.and_then(|path| path.value_of("origin")).map(Node::as_origin).transpose()?;
+        let origin = path.and_then(|path| path.value_of("origin"));
+        let origin = origin.map(|it| it.as_origin().map(|value| Setting::new(value, it.span()))).transpose()?;
         let mut common = StaticRoute {
             prefix,
             protocol: if is_static { Protocol::Static } else { Protocol::Aggregate },
@@ -94,7 +95,7 @@ impl<'t> Reader<'_, 't> {
             exportable: route.has("readvertise") || option("no-readvertise").is_none(),
             communities: Vec::new(),
             as_path: stated_path.or(is_static.then(Vec::new)),
-            origin: origin.unwrap_or(Origin::Igp),
+            origin: origin.unwrap_or(Setting::by_default(Origin::Igp)),
             span: route.span(),
             further_lines: lines_of(ATTRIBUTES.into_iter().filter_map(option)),
         };
