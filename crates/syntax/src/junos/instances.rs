@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Area, Family, Problem, Protocol, Setting, Unmodelled, Vrf};
+use routeproof_model::{Area, Distance, Family, Ospf, Problem, Protocol, Setting, Tuning, Unmodelled, Vrf};
 
 use super::notes::Notes;
 use super::policy::Compiler;
 use super::tree::Node;
-use super::{bgp, interfaces, leaks, static_routes};
+use super::{bgp, distances, interfaces, leaks, ospf, static_routes};
 
 /// Instance types that have no IP routing table.
 const LAYER_2: [&str; 8] =
@@ -52,13 +52,22 @@ pub(super) fn unicast_table(name: &str) -> Option<(&str, Family)> {
     of("inet.0", Family::Ipv4).or_else(|| of("inet6.0", Family::Ipv6))
 }
 
-pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Result<Vec<Vrf>, Problem> {
+/// What all the instances hold.
+#[derive(Default)]
+pub(super) struct Routing {
+    pub vrfs: Vec<Vrf>,
+    pub ospf: Vec<Ospf>,
+    pub distances: Vec<Distance>,
+    pub tunings: Vec<Tuning>,
+}
+
+pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Result<Routing, Problem> {
     let mut leaks = leaks::by_instance(root, &mut compiler.notes);
     let hidden_addresses = interfaces::hidden_addresses(root);
-    let mut vrfs = Vec::new();
+    let mut routing = Routing::default();
     for instance in Instance::all(root) {
         let notes = &mut compiler.notes;
-        if instance.name == Vrf::DEFAULT && !vrfs.is_empty() {
+        if instance.name == Vrf::DEFAULT && !routing.vrfs.is_empty() {
             return Err(instance.node.invalid("a name that a routing instance can have"));
         }
         let process = instance.node.at(&["protocols", "bgp"]);
@@ -87,14 +96,17 @@ pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Resul
             let reason = "the routes that it brings in from other tables are not modelled";
             let mut sources: Vec<_> = unknown.into_iter().map(|node| notes.unmodelled(node, reason)).collect();
             sources.extend(unknown_routes.into_iter().chain(doubtful.iter().cloned()));
-            let mut bgp = bgp::read(root, instance, process, &doubtful, compiler)?;
+            let (mut bgp, tunings) = bgp::read(root, instance, process, &doubtful, compiler)?;
+            routing.tunings.extend(tunings);
             bgp.unknown_sources.extend(sources);
             bgp.unknown_sources.sort_by_key(|line| line.key);
             vrf.bgp = Some(bgp);
         }
-        vrfs.push(vrf);
+        routing.vrfs.push(vrf);
+        routing.ospf.extend(ospf::read(root, instance, compiler)?);
+        routing.distances.extend(distances::read(instance, &mut compiler.notes)?);
     }
-    Ok(vrfs)
+    Ok(routing)
 }
 
 /// The protocols whose routes a statement under `protocols` may put in the table.

@@ -6,6 +6,7 @@ use routeproof_model::{Area, Interface, InterfaceAddress, Problem, Span, Vrf};
 use rustc_hash::FxHashMap;
 
 use super::notes::Notes;
+use super::outside::filters_in;
 use super::tree::Node;
 
 /// Statements that stand among the names of interfaces.
@@ -21,7 +22,7 @@ pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Inte
     let mut interfaces = Vec::new();
     for port in root.each("interfaces") {
         if NOT_PORTS.contains(&port.word()) {
-            notes.outside(Area::Other, "interfaces", port);
+            leave_out(port, notes);
             continue;
         }
         record_the_rest(port, notes);
@@ -66,7 +67,7 @@ fn addresses<'t>(unit: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<InterfaceA
     let mut addresses = Vec::new();
     for family in unit.each("family") {
         if !matches!(family.word(), "inet" | "inet6") {
-            notes.outside(Area::Other, "interfaces", family);
+            leave_out(family, notes);
             continue;
         }
         record_the_rest(family, notes);
@@ -85,10 +86,13 @@ fn addresses<'t>(unit: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<InterfaceA
 }
 
 fn record_the_rest<'t>(block: Node<'t>, notes: &mut Notes<'t>) {
-    for node in block.children().filter(|node| node.is_outside() || matches!(node.word(), "description" | "preferred"))
-    {
-        let (area, name) =
-            if node.word() == "filter" { (Area::Acl, "interface filters") } else { (Area::Other, "interfaces") };
-        notes.outside(area, name, node);
+    let rest = block.children().filter(|node| node.is_outside() || matches!(node.word(), "description" | "preferred"));
+    rest.for_each(|node| leave_out(node, notes));
+}
+
+fn leave_out<'t>(statement: Node<'t>, notes: &mut Notes<'t>) {
+    notes.outside(Area::Other, "interfaces", statement);
+    if statement.word() != "description" {
+        filters_in(statement, notes);
     }
 }

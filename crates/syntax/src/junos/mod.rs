@@ -1,11 +1,14 @@
 //! Junos, in the curly form and the set form.
 
 mod bgp;
+mod distances;
+mod firewall;
 mod instances;
 mod interfaces;
 mod leaks;
 mod lists;
 mod notes;
+mod ospf;
 mod outside;
 mod policy;
 mod static_routes;
@@ -24,9 +27,8 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
     let tree = Tree::read(text, file, &mut warnings)?;
     let root = tree.root();
     let mut notes = Notes::new(root, warnings);
-    for (place, reason) in tree.gaps() {
-        notes.suspect_everything(place, reason);
-    }
+    tree.gaps().for_each(|gap| notes.gap(gap));
+    tree.damaged_uses().for_each(|(group, holder)| notes.hidden_text(group, holder));
     for group in tree.idle_groups() {
         notes.outside(Area::Other, "groups", group);
     }
@@ -34,10 +36,12 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
 
     let interfaces = interfaces::read(root, &mut notes)?;
     let (lists, named_lists) = lists::read(root, &mut notes)?;
+    let (acls, attachments) = firewall::read(root, &lists, &mut notes)?;
     let mut compiler = Compiler::new(root, lists, &interfaces, notes);
     let policies = compiler.each_alone()?;
-    let vrfs = instances::read(root, &mut compiler)?;
+    let instances::Routing { vrfs, ospf, distances, tunings } = instances::read(root, &mut compiler)?;
 
+    let foreign = compiler.notes.lines_of_foreign_policies(root);
     let Notes { unknowns, sections, mut warnings, .. } = compiler.notes;
     warnings.sort_by_key(|warning| warning.span);
     warnings.dedup();
@@ -49,7 +53,12 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
         vrfs,
         policies,
         lists: named_lists,
-        unmodelled: unknowns.finish(),
+        acls,
+        attachments,
+        ospf,
+        distances,
+        tunings,
+        unmodelled: unknowns.finish().into_iter().filter(|line| !foreign.contains(&line.span)).collect(),
         sections: sections.finish(),
         ..Router::default()
     };

@@ -1,13 +1,14 @@
 //! Records what the model leaves out: unmodelled statements, and digests of the sections outside it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::Hash;
 use std::sync::Arc;
 
-use routeproof_model::{Area, Fingerprint, Problem, Unmodelled};
+use routeproof_model::{Area, Fingerprint, Problem, Span, Unmodelled};
 use rustc_hash::FxHashMap;
 
-use super::tree::{Node, Order};
+use super::instances::Instance;
+use super::tree::{Gap, Node, Order};
 use crate::Vendor;
 use crate::common::{Sections, Unknowns};
 
@@ -25,6 +26,9 @@ pub(super) struct Notes<'t> {
     pub warnings: Vec<Problem>,
     /// Lines that may bear on every policy and every peering.
     pub pervasive: Vec<Arc<Unmodelled>>,
+    gaps: Vec<Gap<Node<'t>>>,
+    /// Each unmodelled line, with the policy that it stands in.
+    owners: Vec<(Span, Option<&'t str>)>,
     definitions: FxHashMap<&'t str, Definition<'t>>,
     /// What changes the meaning of every policy's text.
     policy_defaults: Option<Fingerprint>,
@@ -42,6 +46,8 @@ impl<'t> Notes<'t> {
             sections: Sections::default(),
             warnings,
             pervasive: Vec::new(),
+            gaps: Vec::new(),
+            owners: Vec::new(),
             definitions,
             policy_defaults: root.at(&["policy-options", "defaults"]).map(|node| node.digest(Order::Everywhere)),
         }
@@ -64,7 +70,11 @@ impl<'t> Notes<'t> {
             context,
         ));
         let mut leaves = statement.subtree().filter(|node| node.is_leaf());
-        let mut note = |leaf: Node| self.unknowns.note(leaf.span(), &leaf.text_from(top), reason, key);
+        let policy = statement.ancestry().find(|node| node.parent().word() == "policy-statement").map(Node::word);
+        let mut note = |leaf: Node| {
+            self.owners.push((leaf.span(), policy));
+            self.unknowns.note(leaf.span(), &leaf.text_from(top), reason, key)
+        };
         let first = note(leaves.next().unwrap_or(statement));
         leaves.for_each(|leaf| drop(note(leaf)));
         first
@@ -74,6 +84,33 @@ impl<'t> Notes<'t> {
     pub fn suspect_everything(&mut self, statement: Node<'t>, reason: &str) {
         let line = self.unmodelled_given(statement, reason, place_of(statement));
         self.pervasive.push(line);
+    }
+
+    pub fn gap(&mut self, gap: Gap<Node<'t>>) {
+        if gap.bears_on_bgp {
+            self.suspect_everything(gap.cause, gap.reason);
+        } else {
+            self.hidden_text(gap.cause, gap.holder);
+        }
+        self.gaps.push(gap);
+    }
+
+    /// The lines that stand for text that is missing from a statement.
+    pub fn gaps_in(&mut self, statement: Node<'t>) -> Vec<Arc<Unmodelled>> {
+        let near = |gap: &&Gap<Node<'t>>| gap.holder.is_within(statement) || statement.is_within(gap.holder);
+        let gaps: Vec<_> = self.gaps.iter().filter(near).copied().collect();
+        gaps.into_iter().map(|gap| self.unmodelled_given(gap.cause, gap.reason, place_of(gap.cause))).collect()
+    }
+
+    /// Notes that `holder` should have inherited from `cause`, if that could be about packet filters or OSPF.
+    pub fn hidden_text(&mut self, cause: Node<'t>, holder: Node<'t>) {
+        let mentions = |words: &[&str]| cause.subtree().chain(holder.ancestry()).any(|it| words.contains(&it.word()));
+        let is_about_filters = mentions(&["firewall", "filter"]) || cause.is_leaf() && mentions(&["interfaces"]);
+        let areas = [(Area::Acl, "filters", is_about_filters), (Area::Ospf, "OSPF", mentions(&["ospf", "ospf3"]))];
+        for (area, subject, _) in areas.into_iter().filter(|&(.., applies)| applies) {
+            let meaning = (place_of(holder), holder.word(), cause.digest(Order::WhereItMatters));
+            self.sections.add(area, &format!("missing text about {subject}"), cause.span(), meaning);
+        }
     }
 
     /// Adds a statement that names no policy or list to a section.
@@ -87,17 +124,39 @@ impl<'t> Notes<'t> {
         self.sections.add(area, name, statement.span(), meaning);
     }
 
+    /// The unmodelled lines of the policies that are in use, but not by BGP or OSPF. The statement that uses one is
+    /// outside the model or unmodelled itself, and answers for the policy's text.
+    pub fn lines_of_foreign_policies(&mut self, root: Node<'t>) -> BTreeSet<Span> {
+        if self.owners.iter().all(|(_, policy)| policy.is_none()) {
+            return BTreeSet::new();
+        }
+        let protocols = Instance::all(root).flat_map(|instance| instance.node.each("protocols"));
+        let ours = self.reached(protocols.filter(|node| matches!(node.word(), "bgp" | "ospf" | "ospf3")));
+        let users = ["protocols", "routing-options", "routing-instances"].into_iter().filter_map(|word| root.get(word));
+        let used = self.reached(users);
+        let is_foreign = |policy: &str| used.contains_key(policy) && !ours.contains_key(policy);
+        let lines = |foreign| -> BTreeSet<Span> {
+            self.owners.iter().filter(|(_, policy)| policy.is_some_and(is_foreign) == foreign).map(|it| it.0).collect()
+        };
+        // A group can put one line in several policies.
+        &lines(true) - &lines(false)
+    }
+
     /// The digests of every definition that a word of the statement may name, directly or through others.
     pub fn definitions_in(&mut self, statement: Node<'t>) -> BTreeSet<Fingerprint> {
-        let mut pending = self.names_in(statement);
-        let (mut seen, mut digests) = (BTreeSet::new(), BTreeSet::new());
+        self.reached([statement]).into_values().collect()
+    }
+
+    fn reached(&mut self, statements: impl IntoIterator<Item = Node<'t>>) -> BTreeMap<&'t str, Fingerprint> {
+        let mut pending: Vec<_> = statements.into_iter().flat_map(|statement| self.names_in(statement)).collect();
+        let mut digests = BTreeMap::new();
         while let Some(name) = pending.pop() {
-            if !seen.insert(name) {
+            if digests.contains_key(name) {
                 continue;
             }
             self.summarise(name);
             if let Some((digest, names)) = self.definitions.get(name).and_then(|found| found.summary.as_ref()) {
-                digests.insert(*digest);
+                digests.insert(name, *digest);
                 pending.extend(names);
             }
         }

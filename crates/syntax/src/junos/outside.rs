@@ -5,9 +5,12 @@ use routeproof_model::{Area, nearest};
 use super::notes::Notes;
 use super::tree::{Node, Order};
 
-const READ_AT_TOP: [&str; 5] = ["interfaces", "policy-options", "protocols", "routing-instances", "routing-options"];
+const READ_AT_TOP: [&str; 6] =
+    ["firewall", "interfaces", "policy-options", "protocols", "routing-instances", "routing-options"];
 const READ_IN_INSTANCE: [&str; 6] =
     ["instance-type", "interface", "protocols", "routing-options", "vrf-import", "vrf-target"];
+/// Sections that can apply a packet filter.
+const FILTERING: [&str; 4] = ["bridge-domains", "dynamic-profiles", "forwarding-options", "vlans"];
 /// An unknown section that holds one of these is routing config that is misspelt, abbreviated or misplaced.
 const ROUTING_WORDS: [&str; 11] =
     ["bgp", "neighbor", "peer-as", "import", "export", "policy-statement", "term", "from", "then", "route", "members"];
@@ -32,7 +35,6 @@ pub(super) fn survey<'t>(root: Node<'t>, notes: &mut Notes<'t>) {
                     notes.outside(Area::Other, word, system);
                 }
             }
-            "firewall" => notes.outside_with_definitions(Area::Acl, "firewall", node),
             word => section(node, Area::Other, word, &READ_AT_TOP, notes),
         }
     }
@@ -45,9 +47,12 @@ pub(super) fn survey<'t>(root: Node<'t>, notes: &mut Notes<'t>) {
         }
     }
     for instance in [root].into_iter().chain(root.each("routing-instances")) {
-        for node in instance.each("protocols").filter(|node| node.word() != "bgp") {
+        for node in instance.each("protocols").filter(|node| !matches!(node.word(), "bgp" | "ospf" | "ospf3")) {
             let area = if node.word().starts_with("ospf") { Area::Ospf } else { Area::Other };
             section(node, area, &format!("protocols {}", node.word()), &["bgp"], notes);
+        }
+        for node in FILTERING.into_iter().filter_map(|word| instance.get(word)) {
+            filters_in(node, notes);
         }
         let misplaced = |node: &Node| matches!(node.word(), "bgp" | "protocols" | "policy-options" | "group");
         for node in instance.each("routing-options").filter(misplaced) {
@@ -58,6 +63,13 @@ pub(super) fn survey<'t>(root: Node<'t>, notes: &mut Notes<'t>) {
         if !["protocols", "routing-options"].contains(&node.word()) {
             section(node, Area::Other, "routing-instances", &READ_IN_INSTANCE, notes);
         }
+    }
+}
+
+/// Files the packet filters that a statement outside the model applies.
+pub(super) fn filters_in<'t>(statement: Node<'t>, notes: &mut Notes<'t>) {
+    for node in statement.subtree().filter(|node| matches!(node.word(), "filter" | "simple-filter" | "fail-filter")) {
+        notes.outside(Area::Acl, "other uses of filters", node);
     }
 }
 

@@ -3,7 +3,9 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use routeproof_model::{Area, Family, Origin, Problem, Protocol, Setting, Span, Spans, StaticNextHop, StaticRoute, Unmodelled};
+use routeproof_model::{
+    Area, Family, Origin, Problem, Protocol, Setting, Span, Spans, StaticNextHop, StaticRoute, Unmodelled,
+};
 
 use super::instances::{Instance, unicast_table};
 use super::interfaces::unit_name;

@@ -34,6 +34,11 @@ impl Node<'_> {
         decimal(self.word()).ok_or_else(|| self.invalid("a number from 0 to 4294967295"))
     }
 
+    /// The number after a keyword, if it is there.
+    pub(super) fn number_of(self, keyword: &str) -> Result<Option<Setting<u32>>, Problem> {
+        self.value_of(keyword).map(|value| Ok(Setting::new(value.as_number()?, value.span()))).transpose()
+    }
+
     pub(super) fn as_asn(self) -> Result<Setting<u32>, Problem> {
         let asn = parse_asn(self.word()).ok_or_else(|| self.invalid("an AS number"))?;
         Ok(Setting::new(asn, self.span()))

@@ -1,8 +1,8 @@
 //! Cases as data: each file in `cases/` holds several.
 //!
 //! `== NAME` starts a case and its config. Each `-- KIND ARGUMENTS` after that starts a check, which `checks.rs`
-//! defines, with its rows beneath it. A config line ends in `<- unmodelled`, `<- warning: TEXT` or `<- error: TEXT`
-//! if it should be reported so, and no other line may be.
+//! or `settings.rs` defines, with its rows beneath it. A config line ends in `<- unmodelled`, `<- warning: TEXT` or
+//! `<- error: TEXT` if it should be reported so, and no other line may be.
 //!
 //! Each config must also give the same model in each of the forms in `forms.rs`, unless the name ends in
 //! `(as written)`.
@@ -10,7 +10,7 @@
 use routeproof_model::Problem;
 use routeproof_syntax::{Vendor, decode};
 
-use crate::{checks, forms, read};
+use crate::{checks, forms, read, settings};
 
 #[derive(Default)]
 pub struct Case {
@@ -20,9 +20,11 @@ pub struct Case {
     checks: Vec<(String, Vec<String>)>,
 }
 
-pub const FILES: [&str; 5] = [
+pub const FILES: [&str; 7] = [
     include_str!("cases/bgp.txt"),
+    include_str!("cases/filters.txt"),
     include_str!("cases/lists.txt"),
+    include_str!("cases/ospf.txt"),
     include_str!("cases/policy.txt"),
     include_str!("cases/routing.txt"),
     include_str!("cases/text.txt"),
@@ -84,7 +86,12 @@ impl Case {
             return Err(format!("warnings: {warnings:?}"));
         }
         for (check, rows) in &self.checks {
-            checks::run(router, (&self.config, Vendor::Junos), check, rows).map_err(|why| format!("{check}: {why}"))?;
+            let outcome = match settings::listing(router, check) {
+                Some(listed) if listed == *rows => Ok(()),
+                Some(listed) => Err(format!("{listed:#?}")),
+                None => checks::run(router, (&self.config, Vendor::Junos), check, rows),
+            };
+            outcome.map_err(|why| format!("{check}: {why}"))?;
         }
         for (form, text) in forms::of(&self.config).into_iter().filter(|_| !self.name.ends_with("(as written)")) {
             let other = read(&decode(text.into_bytes())?).map_err(|problem| format!("[{form}] {problem}"))?;

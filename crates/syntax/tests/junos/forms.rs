@@ -52,6 +52,9 @@ pub fn meaning(router: &Router) -> Fingerprint {
         (&router.hostname, &router.policies, &router.lists),
         (interfaces.collect::<Vec<_>>(), vrfs.collect::<Vec<_>>()),
         (sessions.collect::<Vec<_>>(), exchanges.collect::<Vec<_>>()),
+        (&router.acls, router.attachments.iter().map(|it| (&it.point, it.inbound, &it.acl)).collect::<Vec<_>>()),
+        router.ospf.iter().map(|ospf| &ospf.redistribution).collect::<Vec<_>>(),
+        ["ospf", "distances", "tunings"].map(|check| crate::settings::listing(router, check)),
         router.sections.iter().map(|section| (&section.name, section.digest)).collect::<Vec<_>>(),
     ))
 }

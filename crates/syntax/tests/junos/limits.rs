@@ -53,6 +53,14 @@ fn a_long_list_keeps_every_entry_through_edits() {
     assert_eq!(list.entries().len(), 75_000);
 }
 
+#[test]
+fn filters_that_multiply_are_refused_with_a_line() {
+    let inner = lines(3000, |n| format!("set firewall filter INNER term t{n} from port {n}"));
+    let outer = lines(3000, |n| format!("set firewall filter OUTER term t{n} filter INNER"));
+    let problem = read(&(inner + &outer)).unwrap_err();
+    assert!(problem.message.contains("too many tests") && problem.span.is_somewhere(), "{problem}");
+}
+
 /// Each case is cut short, loses a stretch, and has words swapped for others.
 #[test]
 fn damaged_text_is_read_or_refused_with_a_line() {

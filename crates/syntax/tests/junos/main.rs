@@ -8,6 +8,7 @@ mod forms;
 mod limits;
 #[path = "../cisco/routes.rs"]
 mod routes;
+mod settings;
 mod sharing;
 
 use routeproof_model::{FileId, Problem};

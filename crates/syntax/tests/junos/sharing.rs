@@ -35,12 +35,12 @@ fn each_change_outside_the_model_shows_in_its_section() {
     let before = with("").sections;
     for (line, area, name) in [
         ("set policy-options prefix-list L 11.0.0.0/8", Area::Other, "protocols isis"),
-        ("set protocols ospf area 0 interface lo0.0", Area::Ospf, "protocols ospf"),
-        ("set protocols bgp group a hold-time 9", Area::Bgp, "bgp hold-time"),
-        ("set protocols bgp group a family inet unicast prefix-limit maximum 5", Area::Bgp, "bgp prefix-limit"),
-        ("set protocols bgp preference 9", Area::AdminDistance, "bgp preference"),
-        ("set firewall filter F term t then discard", Area::Acl, "firewall"),
-        ("set interfaces xe-0/0/0.0 family inet filter input F", Area::Acl, "interface filters"),
+        ("set protocols ospf overload", Area::Ospf, "ospf overload"),
+        ("set protocols bgp group a out-delay 9", Area::Bgp, "bgp out-delay"),
+        ("set protocols bgp group a family inet unicast prefix-limit teardown", Area::Bgp, "bgp prefix-limit"),
+        ("set protocols bgp group a preference 9", Area::AdminDistance, "bgp preference"),
+        ("set firewall family any filter F term t then discard", Area::Acl, "firewall family any"),
+        ("set interfaces xe-0/0/0.0 family inet filter group 1", Area::Acl, "other uses of filters"),
         ("set routing-options static route 10.0.0.0/8 no-install", Area::Other, "routing-options static"),
         ("set groups spare system ntp server 192.0.2.9", Area::Other, "groups"),
         ("set logical-systems L protocols bgp group b peer-as 2", Area::Other, "logical-systems"),

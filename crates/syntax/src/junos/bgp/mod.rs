@@ -3,12 +3,13 @@
 mod exchange;
 mod layers;
 mod survey;
+mod tuning;
 
 use std::sync::Arc;
 
 use routeproof_model::{
     Area, Bgp, Doubt, Family, Filter, Lookup, Peer, Peering, PeeringKind, Policy, Power, PrefixList, Problem, Setting,
-    Span, Stmt, Test, Unmodelled,
+    Span, Stmt, Test, Tuning, Unmodelled,
 };
 
 use super::instances::Instance;
@@ -35,7 +36,7 @@ pub(super) fn read<'t>(
     node: Node<'t>,
     doubtful: &[Arc<Unmodelled>],
     compiler: &mut Compiler<'t, '_>,
-) -> Result<Bgp, Problem> {
+) -> Result<(Bgp, Vec<Tuning>), Problem> {
     let option = |word| instance.option(word).or_else(|| root.at(&["routing-options", word]));
     let (own_as, confederation) = (option("autonomous-system"), option("confederation"));
     let doubt = |power: Power| move |line: &Arc<Unmodelled>| Doubt { line: line.clone(), power: power.clone() };
@@ -44,7 +45,8 @@ pub(super) fn read<'t>(
     for block in own_as.into_iter().chain(confederation) {
         doubts.extend(survey::options_of(block, &mut compiler.notes));
     }
-    doubts.extend(survey::process(node, &mut compiler.notes));
+    let (unknown, harmless) = survey::process(node, &mut compiler.notes);
+    doubts.extend(unknown);
     let members = confederation.into_iter().flat_map(|it| it.each("members")).map(|it| Ok(it.as_asn()?.value));
     let process = Process {
         instance,
@@ -54,25 +56,34 @@ pub(super) fn read<'t>(
         martians: martians(instance, compiler)?,
         doubts,
     };
-    let mut peerings = Vec::new();
+    let (mut peerings, mut outside) = (Vec::new(), Vec::new());
     for group in node.each("group") {
         let peers = peers(group)?;
         if peers.is_empty() {
             compiler.notes.outside(Area::Bgp, "bgp groups without neighbors", group);
         }
         for (peer, span, neighbor) in peers {
-            peerings.push(process.peering(peer, span, Layers { neighbor, group, process: node }, compiler)?);
+            let layers = Layers { neighbor, group, process: node };
+            let (doubts, harmless) = survey::peering(layers, &mut compiler.notes);
+            peerings.push((process.peering(peer, span, layers, doubts, compiler)?, layers));
+            outside.push(harmless);
         }
     }
+    let (tunings, agreed) = tuning::read(root, instance, node, &peerings)?;
+    survey::file(&harmless, (instance.name, None), agreed, &mut compiler.notes);
+    for ((peering, _), harmless) in peerings.iter().zip(&outside) {
+        survey::file(harmless, (instance.name, Some(&peering.peer)), agreed, &mut compiler.notes);
+    }
     let stated_as = node.get("local-as").map(OwnAs::read).transpose()?;
-    Ok(Bgp {
+    let bgp = Bgp {
         span: node.span(),
         asn: process.own_as.as_ref().or(stated_as.as_ref()).map(|own| own.asn.value),
         router_id: instance.option("router-id").map(|id| id.value()?.as_address()).transpose()?,
-        peerings,
+        peerings: peerings.into_iter().map(|(peering, _)| peering).collect(),
         exports_other_protocols: true,
         ..Bgp::default()
-    })
+    };
+    Ok((bgp, tunings))
 }
 
 type Declared<'t> = (Peer, Span, Option<Node<'t>>);
@@ -134,6 +145,7 @@ impl<'t> Process<'t> {
         peer: Peer,
         span: Span,
         layers: Layers<'t>,
+        own_doubts: Vec<Doubt>,
         compiler: &mut Compiler<'t, '_>,
     ) -> Result<Peering, Problem> {
         let local = layers.get("local-as").map(OwnAs::read).transpose()?;
@@ -148,7 +160,7 @@ impl<'t> Process<'t> {
             compiler.notes.warnings.push(Problem::new(span, format!("Junos would refuse neighbor {peer}: {missing}")));
         }
         let mut doubts = self.doubts.clone();
-        doubts.extend(survey::peering(layers, self.instance.name, &peer, &mut compiler.notes));
+        doubts.extend(own_doubts);
         let session = Session {
             process: self,
             layers,

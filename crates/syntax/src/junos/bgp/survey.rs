@@ -3,6 +3,7 @@
 use routeproof_model::{Area, Attribute, CommunityKind, Doubt, Peer, Power, Scalar};
 
 use super::layers::{Layers, family_of, fills_unicast_table};
+use super::tuning::{Agreed, leftovers};
 use crate::junos::notes::Notes;
 use crate::junos::tree::{Node, Order};
 
@@ -45,21 +46,18 @@ const OTHER_AFIS: [&str; 10] = [
     "traffic-engineering",
 ];
 
+/// The doubts that some statements cast, and those of them that cannot change a route.
+type Surveyed<'t> = (Vec<Doubt>, Vec<Node<'t>>);
+
 /// The statements at the level of the process.
-pub(super) fn process<'t>(process: Node<'t>, notes: &mut Notes<'t>) -> Vec<Doubt> {
-    let mut doubts = Vec::new();
-    for node in process.children().filter(|node| node.word() != "group" && !READ.contains(&node.word())) {
-        if is_harmless(node) {
-            notes.outside(area_of(node), &format!("bgp {}", node.word()), node);
-        } else {
-            doubts.push(doubt(node, notes));
-        }
-    }
-    doubts
+pub(super) fn process<'t>(process: Node<'t>, notes: &mut Notes<'t>) -> Surveyed<'t> {
+    let rest = process.children().filter(|node| node.word() != "group" && !READ.contains(&node.word()));
+    let (harmless, unknown): (Vec<_>, Vec<_>) = rest.partition(|&node| is_harmless(node));
+    (unknown.into_iter().map(|node| doubt(node, notes)).collect(), harmless)
 }
 
 /// The statements of the group and the neighbor, and the options of those that are read.
-pub(super) fn peering<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes: &mut Notes<'t>) -> Vec<Doubt> {
+pub(super) fn peering<'t>(layers: Layers<'t>, notes: &mut Notes<'t>) -> Surveyed<'t> {
     let mut rest: Vec<Node> = layers.neighbor.into_iter().flat_map(Node::children).collect();
     let is_overridden = |node: Node| is_harmless(node) && layers.neighbor.is_some_and(|own| own.has(node.word()));
     let is_peer = |word| matches!(word, "neighbor" | "allow" | "dynamic-neighbor");
@@ -70,7 +68,6 @@ pub(super) fn peering<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes
     let mut doubts = Vec::new();
     for block in ["local-as", "multihop", "remove-private"].into_iter().filter_map(|word| layers.get(word)) {
         rest.extend(block.children().filter(|&option| !is_read_option(option)));
-        outside.extend((block.word() == "multihop").then_some(block));
     }
     for dynamic in layers.group.each("dynamic-neighbor").flat_map(Node::children) {
         rest.extend((!matches!(dynamic.word(), "allow" | "peer-auto-discovery")).then_some(dynamic));
@@ -100,12 +97,18 @@ pub(super) fn peering<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes
     for node in rest {
         if is_harmless(node) { outside.push(node) } else { doubts.push(doubt(node, notes)) }
     }
-    for node in outside {
+    (doubts, outside)
+}
+
+/// Files what the model does not have of some harmless statements. `owner` is their instance and peer.
+pub(super) fn file<'t>(statements: &[Node<'t>], owner: (&str, Option<&Peer>), agreed: Agreed, notes: &mut Notes<'t>) {
+    for &node in statements {
         let families = node.ancestry().take(3).skip(1).find(|&above| family_of(above).is_some()).map(Node::word);
-        let meaning = (instance, peer, families, node.digest(Order::WhereItMatters));
-        notes.sections.add(area_of(node), &format!("bgp {}", node.word()), node.span(), meaning);
+        for part in leftovers(node, agreed) {
+            let meaning = (owner, families, part.text_from(node), part.digest(Order::WhereItMatters));
+            notes.sections.add(area_of(node), &format!("bgp {}", node.word()), part.span(), meaning);
+        }
     }
-    doubts
 }
 
 /// The options of `autonomous-system` or `confederation`.

@@ -4,7 +4,7 @@ use routeproof_model::{
     Action, Attribute, CommunityKind, CommunityMatcher, NextHop, PathEdit, Problem, Scalar, Span, Stmt,
 };
 
-use super::{ACCEPT, Compiler, DEFAULT_ACTION, REJECT, Scope, resolve};
+use super::{ACCEPT, Compiler, DEFAULT_ACTION, METRIC_TYPE, REJECT, Scope, resolve};
 use crate::junos::tree::Node;
 
 /// Each sets something that no modelled condition reads, and leaves the rest of the route alone.
@@ -54,6 +54,10 @@ impl<'t> Compiler<'t, '_> {
                     };
                     scope.traits.sets_default_action = true;
                     stmts.push(Stmt::set(DEFAULT_ACTION, verdict, value.span()));
+                }
+                "external" if scope.site.is_ospf && node.subtree().count() == 3 && node.has("type") => {
+                    let value = node.value()?.value()?.as_number()?.to_string();
+                    stmts.push(Stmt::Do(Action::Extra { name: METRIC_TYPE.into(), value }, last_line(node)));
                 }
                 _ => match self.change(node)? {
                     Some(action) => stmts.push(Stmt::Do(action, last_line(node))),

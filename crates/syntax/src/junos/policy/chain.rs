@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Cond, Direction, Filter, Policy, Problem, Protocol, Scalar, Span, Stmt, Unmodelled};
+use routeproof_model::{Action, Cond, Direction, Filter, Policy, Problem, Protocol, Scalar, Span, Stmt, Unmodelled};
 
 use super::expression::Expression;
-use super::{ACCEPT, Compiler, DEFAULT_ACTION, REJECT, Scope, Site, Traits, undefined, within_limit};
+use super::{ACCEPT, Compiler, DEFAULT_ACTION, METRIC_TYPE, REJECT, Scope, Site, Traits, undefined, within_limit};
 use crate::junos::tree::Node;
 
 impl<'t> Compiler<'t, '_> {
@@ -19,7 +19,7 @@ impl<'t> Compiler<'t, '_> {
         let (mut body, traits) = self.chain(statement, site)?;
         let definitions: Option<Vec<Node>> = key.0.iter().map(|name| self.definition(name)).collect();
         let last = definitions.as_ref().and_then(|all| all.last()).map_or(span, |last| last.span());
-        body.extend(default_verdict(traits, site.direction == Some(Direction::Export), last));
+        body.extend(default_verdict(traits, Fallback::at(site), last));
         let policy = within_limit(Policy::new(key.0.join(" "), last, body), statement)?;
         // An expression or an undefined name cites this very line.
         if definitions.is_some() {
@@ -30,7 +30,25 @@ impl<'t> Compiler<'t, '_> {
 
     /// What a peering without `export` sends.
     pub fn default_export(span: Span) -> Filter {
-        Filter::new(Policy::new("default export policy", span, default_verdict(Traits::default(), true, span)), span)
+        Filter::new(
+            Policy::new("default export policy", span, default_verdict(Traits::default(), Fallback::OnlyBgp, span)),
+            span,
+        )
+    }
+
+    /// Which routes an OSPF process announces as external.
+    pub fn ospf_export(&mut self, process: Node<'t>, instance: &'t str) -> Result<Arc<Policy>, Problem> {
+        let mut body: Vec<Stmt> = self.notes.pervasive.iter().flat_map(Stmt::anything).collect();
+        let Some(statement) = process.get("export") else {
+            body.push(Stmt::decide_because(false, process.span(), "OSPF has no export policy"));
+            return Ok(Policy::new("", process.span(), body));
+        };
+        let Filter { policy, span, .. } =
+            self.filter(statement, Site { direction: Some(Direction::Export), instance, is_ospf: true })?;
+        let name = policy.name().clone();
+        body.push(Stmt::Do(Action::Extra { name: METRIC_TYPE.into(), value: "2".into() }, Span::default()));
+        body.push(Stmt::Call(policy));
+        Ok(Policy::new(name.as_str(), span, body))
     }
 
     /// The policy that answers `from policy`. The protocol's default answers for it if it decides nothing.
@@ -46,7 +64,8 @@ impl<'t> Compiler<'t, '_> {
                 .notes
                 .unmodelled(statement, "the effect of `default-action` in a subroutine is not known")));
         }
-        body.extend(default_verdict(traits, true, Span::default()));
+        let fallback = if scope.site.is_ospf { Fallback::Reject } else { Fallback::OnlyBgp };
+        body.extend(default_verdict(traits, fallback, Span::default()));
         let name = statement.children().map(Node::word).collect::<Vec<_>>().join(" ");
         Ok(Ok(Policy::new(name, statement.span(), body)))
     }
@@ -74,8 +93,25 @@ impl<'t> Compiler<'t, '_> {
     }
 }
 
-/// BGP accepts by default, but exports only its own routes.
-pub(super) fn default_verdict(traits: Traits, only_bgp: bool, span: Span) -> Vec<Stmt> {
+/// What a protocol does with a route that no term decides.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Fallback {
+    Accept,
+    OnlyBgp,
+    Reject,
+}
+
+impl Fallback {
+    fn at(site: Site) -> Fallback {
+        match site.direction {
+            _ if site.is_ospf => Fallback::Reject,
+            Some(Direction::Export) => Fallback::OnlyBgp,
+            _ => Fallback::Accept,
+        }
+    }
+}
+
+pub(super) fn default_verdict(traits: Traits, fallback: Fallback, span: Span) -> Vec<Stmt> {
     let verdict =
         |cond, permit, reason| Stmt::when(cond, vec![Stmt::decide_because(permit, span, reason)], Span::default());
     let mut stmts = Vec::new();
@@ -91,10 +127,13 @@ pub(super) fn default_verdict(traits: Traits, only_bgp: bool, span: Span) -> Vec
             "no term decides, and `default-action` rejects",
         ));
     }
-    if only_bgp {
+    if fallback == Fallback::OnlyBgp {
         let is_foreign = !Cond::equals(Scalar::Protocol, Protocol::Bgp as u128);
         stmts.push(verdict(is_foreign, false, "no term decides, and by default only BGP routes are exported"));
     }
-    stmts.push(Stmt::decide_because(true, span, "no term decides, and BGP accepts by default"));
+    stmts.push(match fallback {
+        Fallback::Reject => Stmt::decide_because(false, span, "no term decides, and OSPF exports nothing by default"),
+        _ => Stmt::decide_because(true, span, "no term decides, and BGP accepts by default"),
+    });
     stmts
 }

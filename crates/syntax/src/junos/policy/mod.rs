@@ -26,12 +26,17 @@ const DEFAULT_ACTION: Scalar = Scalar::Register(0);
 const ACCEPT: u128 = 1;
 const REJECT: u128 = 2;
 
+/// The extra attribute that holds the type of an external OSPF route.
+const METRIC_TYPE: &str = "metric-type";
+
 /// Where a policy is used. A few conditions depend on it.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Site<'t> {
     /// `None` for a policy on its own.
     pub direction: Option<Direction>,
     pub instance: &'t str,
+    /// Whether it exports to OSPF, and not to BGP.
+    pub is_ospf: bool,
 }
 
 /// What holds of a policy and all that it calls.
@@ -93,16 +98,20 @@ impl<'t, 'i> Compiler<'t, 'i> {
 
     /// Every policy as it acts on a BGP route by itself.
     pub fn each_alone(&mut self) -> Result<BTreeMap<String, Arc<Policy>>, Problem> {
-        let site = Site { direction: None, instance: Vrf::DEFAULT };
+        let site = Site { direction: None, instance: Vrf::DEFAULT, is_ospf: false };
         let mut policies = BTreeMap::new();
         for node in self.options.into_iter().flat_map(|options| options.each("policy-statement")) {
             let (policy, traits) = self.policy(node, node, site)?;
             let mut body: Vec<Stmt> = self.notes.pervasive.iter().flat_map(Stmt::anything).collect();
             body.push(Stmt::Call(policy));
-            body.extend(chain::default_verdict(traits, false, node.span()));
+            body.extend(chain::default_verdict(traits, chain::Fallback::Accept, node.span()));
             policies.insert(node.word().to_owned(), Policy::new(node.word(), node.span(), body));
         }
         Ok(policies)
+    }
+
+    pub fn interface_named(&self, name: &str) -> Option<&'i Interface> {
+        self.interfaces.get(name).copied()
     }
 
     fn definition(&self, name: &str) -> Option<Node<'t>> {
@@ -111,7 +120,9 @@ impl<'t, 'i> Compiler<'t, 'i> {
 
     fn policy(&mut self, node: Node<'t>, caller: Node, site: Site<'t>) -> Result<Compiled, Problem> {
         let name = node.word();
-        if let Some(known) = self.compiled.get(&(name, None)).or_else(|| self.compiled.get(&(name, Some(site)))) {
+        // All that is shared between sites takes the protocol to be BGP.
+        let shared = self.compiled.get(&(name, None)).filter(|_| !site.is_ospf);
+        if let Some(known) = shared.or_else(|| self.compiled.get(&(name, Some(site)))) {
             return Ok(known.clone());
         }
         if let Some(first) = self.callers.iter().position(|&other| other == name) {
@@ -132,7 +143,8 @@ impl<'t, 'i> Compiler<'t, 'i> {
             return Err(too_deep());
         }
         let policy = within_limit(Policy::new(name, node.span(), body), node)?;
-        self.compiled.insert((name, traits.depends_on_site.then_some(site)), (policy.clone(), traits));
+        self.compiled
+            .insert((name, (traits.depends_on_site || site.is_ospf).then_some(site)), (policy.clone(), traits));
         Ok((policy, traits))
     }
 
@@ -184,7 +196,7 @@ impl<'t, 'i> Compiler<'t, 'i> {
 }
 
 /// What `reference` names, or the unknown that stands for it.
-fn resolve<'l, 't, T>(
+pub(super) fn resolve<'l, 't, T>(
     found: Option<&'l Defined<'t, T>>,
     reference: Node<'t>,
     notes: &mut Notes<'t>,

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::schema::{Level, Shape};
 use super::wildcard::{is_wildcard, matches_wildcard};
-use super::{Id, NONE, ROOT, Slot, Tree};
+use super::{Gap, Id, NONE, ROOT, Slot, Tree};
 
 const MAX_NESTING: usize = 32;
 /// Wildcards multiply, so a small file can ask for any amount of work. This much is allowed, beside the file's size.
@@ -28,7 +28,8 @@ struct Inheritance<'i, 'a> {
     path: Vec<Id>,
     /// The groups that are being applied, outermost first.
     entered: Vec<Id>,
-    applied: FxHashSet<Id>,
+    /// Each group, with a block that applies it.
+    applied: FxHashSet<(Id, Id)>,
     reported: FxHashSet<Id>,
     steps_left: usize,
 }
@@ -40,9 +41,13 @@ pub(super) fn inherit(tree: &mut Tree, warnings: &mut Vec<Problem>) -> Result<()
     let (path, entered, applied, reported) = Default::default();
     let mut inheritance = Inheritance { tree, warnings, groups, path, entered, applied, reported, steps_left };
     inheritance.fill(ROOT, Vec::new())?;
-    let applied = inheritance.applied;
+    let mut uses: Vec<(Id, Id)> = inheritance.applied.into_iter().collect();
+    let applied: FxHashSet<Id> = uses.iter().map(|&(group, _)| group).collect();
     let is_idle = |&id: &Id| !applied.contains(&id) || tree.node(id).subtree().any(|node| node.word().is_empty());
     tree.idle_groups = groups.iter().flat_map(|&groups| tree.children(groups)).filter(is_idle).collect();
+    let idle: FxHashSet<Id> = tree.idle_groups.iter().copied().collect();
+    uses.retain(|(group, _)| idle.contains(group));
+    tree.damaged_uses = uses;
     Ok(())
 }
 
@@ -86,7 +91,7 @@ impl Inheritance<'_, '_> {
                 let message = format!("groups apply each other more than {MAX_NESTING} deep");
                 return Err(Problem::new(self.tree.node(name).span(), message));
             }
-            self.applied.insert(group);
+            self.applied.insert((group, holder));
             let whole = Source { node: group, group, outermost: outermost.unwrap_or(group) };
             let mut found = self.with_nested(vec![whole], 0)?;
             for level in 0..depth {
@@ -133,15 +138,18 @@ impl Inheritance<'_, '_> {
         group
     }
 
-    /// Records that `holder` lacks something, if that may bear on routing. Returns false for a repeat.
+    /// Records that `holder` lacks something. Returns false for a repeat.
     fn note_gap(&mut self, cause: Id, holder: Id, reason: &'static str) -> bool {
         let is_aside = |id: Id| {
             let slot = self.tree.slot(id);
-            slot.is_outside || matches!(slot.shape, Shape::Block(Level::System) | Shape::Entries(_, Level::Interface))
+            slot.is_outside
+                || matches!(slot.shape, Shape::Block(Level::System | Level::Firewall | Level::Ospf))
+                || matches!(slot.shape, Shape::Entries(_, Level::Interface))
         };
         let is_new = self.reported.insert(cause);
-        if is_new && !self.tree.node(holder).ancestry().any(|node| is_aside(node.id)) {
-            self.tree.gaps.push((cause, reason));
+        if is_new {
+            let bears_on_bgp = !self.tree.node(holder).ancestry().any(|node| is_aside(node.id));
+            self.tree.gaps.push(Gap { cause, holder, reason, bears_on_bgp });
         }
         is_new
     }

@@ -5,6 +5,7 @@
 mod commands;
 mod digest;
 mod groups;
+mod keywords;
 mod lexer;
 mod node;
 mod parser;
@@ -63,6 +64,17 @@ enum State {
     Dormant,
 }
 
+/// A place where text is missing.
+#[derive(Clone, Copy)]
+pub(super) struct Gap<N> {
+    /// The line that shows it.
+    pub cause: N,
+    /// The block that lacks the text.
+    pub holder: N,
+    pub reason: &'static str,
+    pub bears_on_bgp: bool,
+}
+
 pub(super) struct Tree<'a> {
     file: FileId,
     slots: Vec<Slot<'a>>,
@@ -70,10 +82,11 @@ pub(super) struct Tree<'a> {
     index: FxHashMap<(Id, u64), Id>,
     /// Two words have shared an index entry, so a miss proves nothing.
     has_collision: bool,
-    /// Places where text is missing that may bear on routing, and why.
-    gaps: Vec<(Id, &'static str)>,
+    gaps: Vec<Gap<Id>>,
     /// Groups whose text does not show in what they are applied to.
     idle_groups: Vec<Id>,
+    /// Each group that has lost a name, with each block that applies it.
+    damaged_uses: Vec<(Id, Id)>,
 }
 
 impl<'a> Tree<'a> {
@@ -81,8 +94,8 @@ impl<'a> Tree<'a> {
     pub fn read(text: &'a str, file: FileId, warnings: &mut Vec<Problem>) -> Result<Tree<'a>, Problem> {
         let mut slots = Vec::with_capacity(text.len() / 16);
         slots.push(Slot::new(Cow::Borrowed(""), Span::default(), Shape::Block(Level::Top)));
-        let (index, gaps, idle_groups) = Default::default();
-        let mut tree = Tree { file, slots, index, has_collision: false, gaps, idle_groups };
+        let (index, gaps, idle_groups, damaged_uses) = Default::default();
+        let mut tree = Tree { file, slots, index, has_collision: false, gaps, idle_groups, damaged_uses };
         parser::parse(text, &mut tree, warnings)?;
         tree.prune(ROOT);
         groups::inherit(&mut tree, warnings)?;
@@ -93,8 +106,17 @@ impl<'a> Tree<'a> {
         self.node(ROOT)
     }
 
-    pub fn gaps(&self) -> impl Iterator<Item = (Node<'_>, &'static str)> {
-        self.gaps.iter().map(|&(id, reason)| (self.node(id), reason))
+    pub fn gaps(&self) -> impl Iterator<Item = Gap<Node<'_>>> {
+        self.gaps.iter().map(|&Gap { cause, holder, reason, bears_on_bgp }| Gap {
+            cause: self.node(cause),
+            holder: self.node(holder),
+            reason,
+            bears_on_bgp,
+        })
+    }
+
+    pub fn damaged_uses(&self) -> impl Iterator<Item = (Node<'_>, Node<'_>)> {
+        self.damaged_uses.iter().map(|&(group, holder)| (self.node(group), self.node(holder)))
     }
 
     pub fn idle_groups(&self) -> impl Iterator<Item = Node<'_>> {

@@ -1,5 +1,7 @@
 //! Reading the finished tree.
 
+use std::hash::{Hash, Hasher};
+
 use routeproof_model::{Problem, Span};
 
 use super::schema::Shape;
@@ -10,6 +12,21 @@ use super::{Id, NONE, ROOT, Tree};
 pub(in crate::junos) struct Node<'t> {
     pub(super) tree: &'t Tree<'t>,
     pub(super) id: Id,
+}
+
+/// Nodes are of one tree.
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
+}
+
+impl Eq for Node<'_> {}
+
+impl Hash for Node<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
 }
 
 impl<'t> Node<'t> {
@@ -75,6 +92,11 @@ impl<'t> Node<'t> {
     /// This node and those above it, without the root.
     pub fn ancestry(self) -> impl Iterator<Item = Node<'t>> {
         std::iter::successors(Some(self), |node| Some(node.parent())).take_while(|node| node.id != ROOT)
+    }
+
+    /// Whether this is `other` or stands under it.
+    pub fn is_within(self, other: Node<'t>) -> bool {
+        other.id == ROOT || self.ancestry().any(|node| node == other)
     }
 
     /// This node and all under it, in order.

@@ -6,7 +6,7 @@ use super::lexer::{Kind, Lexer, Token};
 use super::schema::{Level, Shape};
 use super::terminal::{Terminal, is_redaction};
 use super::walk::{Mode, Walk};
-use super::{Id, Slot, State, Tree};
+use super::{Gap, Id, Slot, State, Tree};
 
 /// An open `{`.
 struct Block {
@@ -181,15 +181,16 @@ impl<'a> Parser<'_, 'a> {
         self.tree.find(node, "").map_or_else(|| self.tree.add(node, Slot::new("".into(), span, shape)), Ok)
     }
 
-    /// A note such as "Data Removed". Inside a policy or BGP section it stands for statements that may do anything.
+    /// A note such as "Data Removed". In a modelled section it stands for statements that may do anything.
     pub fn redaction(&mut self, base: Id, span: Span) -> Result<(), Problem> {
         self.warnings.push(Problem::new(span, "this line is not a statement; it is read as a mark of removed text"));
         let ancestry = || self.tree.node(base).ancestry();
         let is_modelled = ancestry().any(|node| matches!(node.word(), "policy-options" | "bgp"));
-        if is_modelled && !ancestry().any(|node| node.is_outside()) {
+        let bears_on_bgp = is_modelled && !ancestry().any(|node| node.is_outside());
+        if bears_on_bgp || ancestry().any(|node| matches!(node.word(), "firewall" | "ospf" | "ospf3")) {
             let mark = self.tree.add(base, Slot::new("...".into(), span, Shape::Flag))?;
             self.tree.remove(mark);
-            self.tree.gaps.push((mark, "text was removed here"));
+            self.tree.gaps.push(Gap { cause: mark, holder: base, reason: "text was removed here", bears_on_bgp });
         }
         Ok(())
     }
@@ -257,7 +258,7 @@ fn tagged_head<'a>(walk: &mut Walk<'_, 'a>, tokens: &[Token<'a>]) -> Result<Opti
         match walk.tree.slot(at).shape {
             Shape::Free => return Ok(None),
             Shape::Entries(..) | Shape::Table => {}
-            Shape::Block(Level::From | Level::Then) => return Ok(Some(at)),
+            Shape::Block(Level::From | Level::Then | Level::FilterFrom | Level::FilterThen) => return Ok(Some(at)),
             Shape::Block(level) if !is_entry && !level.is_inline() && !tokens.is_empty() => {}
             _ => return Ok(Some(at)),
         }

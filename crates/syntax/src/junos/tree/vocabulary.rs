@@ -11,13 +11,13 @@ struct Outside {
 }
 
 const TOP: &str = "version access access-profile accounting-options applications bridge-domains chassis \
-    class-of-service diameter dynamic-profiles ethernet-switching-options event-options fabric firewall \
+    class-of-service diameter dynamic-profiles ethernet-switching-options event-options fabric \
     forwarding-options jsrc multi-chassis multicast-snooping-options poe schedulers security services smtp snmp \
     switch-options unified-edge virtual-chassis vlans vmhost wlan";
 
 const PROTOCOLS: &str = "amt ancp bfd connections dcbx dot1x dvmrp esis evpn iccp igmp igmp-snooping isis \
     isis-instance l2-learning l2circuit l2iw l2vpn lacp layer2-control ldp link-management lldp lldp-med mld \
-    mld-snooping mpls msdp mstp mvpn mvrp neighbor-discovery oam openflow ospf ospf3 ovsdb pcep pim ppp ppp-service \
+    mld-snooping mpls msdp mstp mvpn mvrp neighbor-discovery oam openflow ovsdb pcep pim ppp ppp-service \
     pppoe protection-group ptp rip ripng router-advertisement router-discovery rstp rsvp sflow \
     source-packet-routing stp uplink-failure-detection vpls vrrp vstp";
 
@@ -49,7 +49,7 @@ const SAFI: Outside = Outside {
     with_value: "",
     free: "accepted-prefix-limit add-path aggregate-label aigp defer-initial-multipath-build \
         delay-route-advertisements entropy-label explicit-null graceful-restart nexthop-resolution \
-        output-queue-priority prefix-limit route-refresh-priority traffic-statistics withdraw-priority",
+        output-queue-priority route-refresh-priority traffic-statistics withdraw-priority",
 };
 
 const ROUTE: Outside = Outside {
@@ -86,6 +86,7 @@ pub(super) fn outside(level: Level, word: &str) -> Option<Shape> {
         Level::OwnAs => Outside { flags: "asdot-notation", ..free("independent-domain") },
         Level::Multihop => Outside { with_value: "ttl", ..Outside::default() },
         Level::Bgp => BGP,
+        Level::Safi if word == "prefix-limit" => return Some(Shape::Block(Level::PrefixLimit)),
         Level::Safi => SAFI,
         Level::PolicyOptions => free(DEFINITIONS),
         _ => return None,

@@ -1,13 +1,14 @@
 //! Follows the words of one statement through the tree, creating what is missing.
 
 use std::borrow::Cow;
-use std::net::IpAddr;
+use std::net::{IpAddr, Ipv4Addr};
 
 use routeproof_model::{Problem, Span};
 
 use super::lexer::{Kind, Token};
 use super::schema::{Key, Level, Shape, is_numeric};
 use super::{Id, NONE, ROOT, Slot, State, Tree, vocabulary};
+use crate::junos::interfaces::unit_name;
 use crate::junos::values::parse_prefix;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -218,6 +219,9 @@ fn entry_name<'a>(key: Key, tokens: &[Token<'a>]) -> (Cow<'a, str>, usize) {
     let (head, wanted) = match key {
         Key::Name => (first.into(), 1),
         Key::Address => (canonical(first), 1),
+        Key::Area => (first.parse::<u32>().map_or(first.into(), |id| Ipv4Addr::from(id).to_string().into()), 1),
+        Key::Unit if first == "all" || first.starts_with('<') => (first.into(), 1),
+        Key::Unit => (unit_name(first), 1),
         Key::TwoWords => (first.into(), 2),
         Key::RouteFilter => match tokens.get(1).map(|token| token.text) {
             Some("upto" | "prefix-length-range" | "through" | "address-mask") => (canonical(first), 3),

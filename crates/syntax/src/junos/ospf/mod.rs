@@ -1,0 +1,122 @@
+//! `protocols ospf` and `protocols ospf3`.
+
+mod links;
+mod speed;
+
+use std::net::Ipv4Addr;
+
+use routeproof_model::{Area, AreaKind, Family, Ospf, OspfArea, Problem, Setting};
+
+use super::instances::Instance;
+use super::notes::Notes;
+use super::policy::Compiler;
+use super::tree::Node;
+use super::values::decimal;
+
+/// In bits per second.
+const DEFAULT_REFERENCE: u64 = 100_000_000;
+const MEGA: u64 = 1_000_000;
+
+/// The process being read.
+struct Process<'t> {
+    root: Node<'t>,
+    instance: Instance<'t>,
+    node: Node<'t>,
+    family: Family,
+    /// In bits per second.
+    reference: Setting<u64>,
+}
+
+/// The processes of one instance.
+pub(super) fn read<'t>(
+    root: Node<'t>,
+    instance: Instance<'t>,
+    compiler: &mut Compiler<'t, '_>,
+) -> Result<Vec<Ospf>, Problem> {
+    let mut processes = Vec::new();
+    for (keyword, family) in [("ospf", Family::Ipv4), ("ospf3", Family::Ipv6)] {
+        let Some(node) = instance.node.at(&["protocols", keyword]) else { continue };
+        if node.has("disable") {
+            compiler.notes.outside_with_definitions(Area::Other, &format!("protocols {keyword}"), node);
+            continue;
+        }
+        let reference = match node.value_of("reference-bandwidth") {
+            Some(value) => {
+                let rate = speed::parse(value.word()).ok_or_else(|| value.invalid("a bandwidth, such as 100g"))?;
+                Setting::new(rate, value.span())
+            }
+            None => Setting::by_default(DEFAULT_REFERENCE),
+        };
+        processes.push(Process { root, instance, node, family, reference }.read(compiler)?);
+    }
+    Ok(processes)
+}
+
+impl<'t> Process<'t> {
+    fn read(&self, compiler: &mut Compiler<'t, '_>) -> Result<Ospf, Problem> {
+        let (notes, mut areas) = (&mut compiler.notes, Vec::new());
+        for node in self.node.children() {
+            match node.word() {
+                "area" | "export" | "preference" | "external-preference" => {}
+                "reference-bandwidth" if self.reference.value % MEGA == 0 => {}
+                "traceoptions" => notes.outside(Area::Other, "ospf traceoptions", node),
+                _ => self.leave_out(node, notes),
+            }
+        }
+        for node in self.node.each("area") {
+            areas.push(self.area(node, notes)?);
+        }
+        areas.retain(|area| area.kind.value != AreaKind::Plain || !area.ranges.is_empty());
+        Ok(Ospf {
+            vrf: self.instance.name.to_owned(),
+            family: self.family,
+            name: String::new(),
+            span: self.node.span(),
+            links: self.links(compiler)?,
+            areas,
+            reference_bandwidth: Setting::new(self.reference.value / MEGA, self.reference.span),
+            redistribution: compiler.ospf_export(self.node, self.instance.name)?,
+            // A default route is announced like any other, if the export policy accepts one.
+            default_route: Setting::default(),
+        })
+    }
+
+    fn area(&self, area: Node<'t>, notes: &mut Notes<'t>) -> Result<OspfArea, Problem> {
+        let (mut kind, mut ranges) = (Setting::default(), Vec::new());
+        for node in area.children() {
+            match node.word() {
+                "interface" => {}
+                word @ ("stub" | "nssa") => {
+                    let summaries = !node.has("no-summaries");
+                    let value =
+                        if word == "stub" { AreaKind::Stub { summaries } } else { AreaKind::Nssa { summaries } };
+                    kind = Setting::new(value, node.get("no-summaries").unwrap_or(node).span());
+                    self.leave_out_all_but(node, &["summaries", "no-summaries"], notes);
+                }
+                "area-range" => {
+                    for range in node.children() {
+                        let span = range.get("restrict").unwrap_or(range).span();
+                        ranges.push(Setting::new((range.as_prefix()?.trunc(), !range.has("restrict")), span));
+                        self.leave_out_all_but(range, &["restrict"], notes);
+                    }
+                }
+                _ => self.leave_out(node, notes),
+            }
+        }
+        Ok(OspfArea { id: area_id(area)?, kind, ranges })
+    }
+
+    fn leave_out(&self, statement: Node<'t>, notes: &mut Notes<'t>) {
+        let keyword = if statement.is_keyword() { statement } else { statement.parent() };
+        notes.outside_with_definitions(Area::Ospf, &format!("{} {}", self.node.word(), keyword.word()), statement);
+    }
+
+    fn leave_out_all_but(&self, block: Node<'t>, read: &[&str], notes: &mut Notes<'t>) {
+        block.children().filter(|node| !read.contains(&node.word())).for_each(|node| self.leave_out(node, notes));
+    }
+}
+
+fn area_id(area: Node) -> Result<u32, Problem> {
+    let dotted = || area.word().parse::<Ipv4Addr>().ok().map(u32::from);
+    decimal(area.word()).or_else(dotted).ok_or_else(|| area.invalid("an area's number"))
+}
