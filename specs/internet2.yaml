@@ -2,6 +2,9 @@
 # The configs are not part of this repository: name their folder with --configs.
 version: 1
 
+neighbors:
+  research_peers: [{group: ITN}, {group: FEDNET}]
+
 ghosts:
   outside: {from: externals}
 
@@ -18,3 +21,8 @@ properties:
     description: No private or link-local prefix is accepted from outside.
     family: ipv4
     safety: {at: routers, holds: outside => not prefix in MARTIANS}
+
+  - name: no-transit
+    description: Nothing goes from one international or federal peer to another.
+    family: ipv4
+    no_transit: {among: research_peers}

@@ -3,14 +3,17 @@
 //! Usage: `routeproof-bench BINARY FOLDER [NAME...]`, from the repository's root. Names pick benchmarks by a part of
 //! theirs. `ROUTEPROOF_CORPUS` is the folder that holds `internet2/configs`.
 
+mod dialects;
+mod filters;
 mod measure;
-mod mesh;
+mod networks;
 mod suite;
 
 use std::io;
 use std::path::PathBuf;
 
 use measure::measure;
+use suite::Beside;
 
 fn main() -> io::Result<()> {
     let mut args = std::env::args().skip(1);
@@ -18,24 +21,27 @@ fn main() -> io::Result<()> {
         return Err(io::Error::other("usage: routeproof-bench BINARY FOLDER [NAME...]"));
     };
     let wanted: Vec<String> = args.collect();
-    println!("| Benchmark | Time | Peak memory | Target | Baseline | Ratio |\n|---|--:|--:|--:|--:|--:|");
+    println!("| Benchmark | Time | Peak memory | Target | Beside it |\n|---|--:|--:|--:|---|");
     for benchmark in
-        suite::ALL.iter().filter(|it| wanted.is_empty() || wanted.iter().any(|name| it.name.contains(name)))
+        suite::all().iter().filter(|it| wanted.is_empty() || wanted.iter().any(|name| it.name.contains(name)))
     {
+        let folder = folder.join(benchmark.name.replace(|c: char| !c.is_alphanumeric(), "_"));
         std::fs::create_dir_all(&folder)?;
         let Some(args) = (benchmark.prepare)(&folder)? else {
-            println!("| {} | skipped: no corpus | | {} | | |", benchmark.name, benchmark.target);
+            println!("| {} | skipped: no corpus | | {} | |", benchmark.name, benchmark.target);
             continue;
         };
         let own = measure(&binary, &args, benchmark.exit)?;
-        let baseline = if benchmark.has_baseline {
-            let baseline = measure(&binary, &[args, vec!["--baseline".into()]].concat(), benchmark.exit)?;
-            format!("{:.2} s | {:.1}", baseline.seconds, baseline.seconds / own.seconds)
-        } else {
-            " | ".into()
+        let beside = match benchmark.beside {
+            Beside::Nothing => String::new(),
+            Beside::Size => format!("{:.0} MB/s", std::fs::metadata(&args[1])?.len() as f64 / 1e6 / own.seconds),
+            Beside::Baseline => {
+                let baseline = measure(&binary, &[args, vec!["--baseline".into()]].concat(), benchmark.exit)?.seconds;
+                format!("baseline {baseline:.2} s, {:.1} times as long", baseline / own.seconds)
+            }
         };
         println!(
-            "| {} | {:.3} s | {} MB | {} | {baseline} |",
+            "| {} | {:.2} s | {} MB | {} | {beside} |",
             benchmark.name,
             own.seconds,
             own.bytes / 1_000_000,

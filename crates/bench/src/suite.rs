@@ -3,67 +3,113 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::mesh;
+use crate::filters::{self, Likeness};
+use crate::{dialects, networks};
 
 /// The arguments to time, or `None` if the input is not at hand.
 type Prepared = io::Result<Option<Vec<String>>>;
 
 pub struct Benchmark {
-    pub name: &'static str,
+    pub name: String,
     pub target: &'static str,
-    /// Writes the inputs below a folder.
-    pub prepare: fn(&Path) -> Prepared,
+    /// Writes the inputs into a folder.
+    pub prepare: Box<dyn Fn(&Path) -> Prepared>,
     pub exit: i32,
-    pub has_baseline: bool,
+    pub beside: Beside,
 }
 
-pub const ALL: &[Benchmark] = &[
-    Benchmark {
-        name: "verify: no-transit, 100-router full mesh",
-        target: "0.3 s",
-        prepare: |folder| command(["verify", &text(&mesh::write(&folder.join("mesh-100"), 100)?)]),
-        exit: 0,
-        has_baseline: true,
-    },
-    Benchmark {
-        name: "verify: block-to-external, Internet2",
-        target: "1 s, 300 MB",
-        prepare: |_| {
-            internet2().map_or(Ok(None), |configs| {
-                command([
-                    "verify",
-                    "specs/internet2.yaml",
-                    "--property",
-                    "block-to-external",
-                    "--configs",
-                    &text(&configs),
-                ])
-            })
-        },
-        exit: 1,
-        has_baseline: true,
-    },
-    Benchmark {
-        name: "diff: two Internet2 routers",
-        target: "0.3 s",
-        prepare: |_| {
-            internet2()
-                .map_or(Ok(None), |it| command(["diff", &text(&it.join("chic.conf")), &text(&it.join("wash.conf"))]))
-        },
-        exit: 1,
-        has_baseline: false,
-    },
-];
+/// What the time is set against.
+#[derive(Clone, Copy)]
+pub enum Beside {
+    Nothing,
+    /// The same command with `--baseline`.
+    Baseline,
+    /// The size of the file that is the command's second word.
+    Size,
+}
 
-fn command<const N: usize>(args: [&str; N]) -> Prepared {
-    Ok(Some(args.map(str::to_owned).into()))
+fn benchmark(
+    name: &str,
+    target: &'static str,
+    exit: i32,
+    beside: Beside,
+    prepare: impl Fn(&Path) -> Prepared + 'static,
+) -> Benchmark {
+    Benchmark { name: name.into(), target, prepare: Box::new(prepare), exit, beside }
+}
+
+pub fn all() -> Vec<Benchmark> {
+    use Beside::{Baseline, Nothing, Size};
+    let acls = |rules, likeness| move |folder: &Path| filters::acls(folder, rules, likeness).map(Some);
+    let mut all = vec![
+        benchmark("verify: 100-router mesh, invariants given", "0.3 s", 0, Baseline, |it| {
+            verify(networks::mesh(it, 100, true))
+        }),
+        benchmark("verify: Internet2, block-to-external", "1 s, 300 MB", 1, Baseline, |_| {
+            internet2("block-to-external")
+        }),
+        benchmark("infer: Internet2, no-martians", "3 s", 1, Nothing, |_| internet2("no-martians")),
+        benchmark("infer: Internet2, no-transit", "3 s", 1, Nothing, |_| internet2("no-transit")),
+        benchmark("infer: 400-router WAN, 20,000 externals, 4 properties", "20 s, 2 GB", 0, Nothing, |it| {
+            verify(networks::wan(it, 400, 50))
+        }),
+        benchmark("infer: 500-router mesh", "", 0, Nothing, |it| verify(networks::mesh(it, 500, false))),
+        benchmark("infer: 1,000-router mesh", "10 s, 2 GB", 0, Nothing, |it| verify(networks::mesh(it, 1000, false))),
+        benchmark("infer: 2,000-switch fat tree, 2 properties", "10 s", 0, Nothing, |it| {
+            verify(networks::fat_tree(it, 40))
+        }),
+        benchmark("diff: two Internet2 routers", "0.3 s", 1, Nothing, |_| {
+            Ok(internet2_configs()
+                .map(|it| words(["diff", &text(&it.join("chic.conf")), &text(&it.join("wash.conf"))])))
+        }),
+        benchmark("diff: 1,000-rule ACL, IOS and Junos", "", 1, Baseline, acls(1000, Likeness::Edited)),
+        benchmark("diff: 10,000-rule ACL", "0.3 s", 1, Nothing, acls(10_000, Likeness::Edited)),
+        benchmark("diff: 100,000-rule ACL", "3 s, 1 GB", 1, Nothing, acls(100_000, Likeness::Edited)),
+        benchmark("diff: 10,000-rule ACL, shuffled", "5 s", 1, Nothing, acls(10_000, Likeness::Shuffled)),
+        benchmark("diff: unrelated 10,000-rule ACLs", "", 1, Nothing, acls(10_000, Likeness::Unrelated)),
+        benchmark("diff: 200,000-entry prefix lists", "1 s", 1, Nothing, |it| {
+            filters::prefix_lists(it, 200_000).map(Some)
+        }),
+    ];
+    for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {
+        all.push(benchmark(
+            &format!("read: {vendor}, a million prefixes, one core"),
+            "50 MB/s",
+            0,
+            Size,
+            move |folder| {
+                Ok(Some(words([
+                    "inspect",
+                    &text(&dialects::write(folder, vendor)?),
+                    "--vendor",
+                    vendor,
+                    "--jobs",
+                    "1",
+                ])))
+            },
+        ));
+    }
+    all
+}
+
+fn words<const N: usize>(args: [&str; N]) -> Vec<String> {
+    args.map(str::to_owned).into()
 }
 
 fn text(path: &Path) -> String {
     path.display().to_string()
 }
 
-fn internet2() -> Option<PathBuf> {
+fn verify(spec: io::Result<PathBuf>) -> Prepared {
+    Ok(Some(words(["verify", &text(&spec?)])))
+}
+
+fn internet2(property: &str) -> Prepared {
+    Ok(internet2_configs()
+        .map(|it| words(["verify", "specs/internet2.yaml", "--property", property, "--configs", &text(&it)])))
+}
+
+fn internet2_configs() -> Option<PathBuf> {
     let corpus = std::env::var_os("ROUTEPROOF_CORPUS").filter(|folder| !folder.is_empty())?;
     Some(Path::new(&corpus).join("internet2/configs")).filter(|folder| folder.is_dir())
 }

@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use crate::{Community, CommunityKind, CommunityMatcher, Cond, Fingerprint, Label, PathEdit, Scalar, Span, Test};
+use crate::{
+    Community, CommunityKind, CommunityMatcher, Cond, Fingerprint, Label, NextHop, PathEdit, Scalar, Span, Test,
+};
 
 /// A statement that is not understood.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -262,9 +264,12 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// Whether this node itself tests the next hop or the neighbor.
+    /// Whether this node itself compares the next hop or the neighbor with an address.
     pub fn reads_addresses(self) -> bool {
-        matches!(self, Node::Cond(Cond::Test(Test::Range { scalar: Scalar::NextHop | Scalar::Neighbor, .. })))
+        let Node::Cond(Cond::Test(Test::Range { scalar: Scalar::NextHop | Scalar::Neighbor, high, .. })) = self else {
+            return false;
+        };
+        matches!(NextHop::from_number(*high), NextHop::Address(_))
     }
 
     /// The unmodelled line that this node stands for.

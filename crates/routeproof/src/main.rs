@@ -19,6 +19,10 @@ use session::Session;
 /// Policies nest, and so do the calls that read and run them. Readers limit the depth; this leaves room for it.
 const STACK_BYTES: usize = 256 << 20;
 
+/// Queries make many small allocations, on which the system's allocator spends a third of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let cli = Cli::parse();
     let mut session = Session::new(&cli.shared);

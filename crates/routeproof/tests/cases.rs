@@ -95,7 +95,10 @@ impl Case {
     fn edit(&self, edit: &str) -> bool {
         let (name, change) = edit.split_once(' ').unwrap();
         let change = change.replace("\\n", "\n");
-        let (old, new) = change.split_once(" ->").unwrap();
+        // Locations have arrows too, so with three of them the middle one divides.
+        let arrows: Vec<usize> = change.match_indices(" ->").map(|(at, _)| at).collect();
+        let divider = arrows[(arrows.len() - 1) / 2];
+        let (old, new) = (&change[..divider], &change[divider + 3..]);
         let text = fs::read_to_string(self.folder.join(name)).unwrap();
         text.contains(old) && self.write(name, &text.replacen(old, new.strip_prefix(' ').unwrap_or(new), 1))
     }

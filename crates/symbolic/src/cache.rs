@@ -16,7 +16,7 @@ pub struct Cache {
     pub(crate) prefix_lists: Memo<Set>,
     pub(crate) regions: Memo<Arc<Vec<Community>>>,
     pub(crate) word_by_word: Memo<bool>,
-    pub(crate) first_paths: Memo<Option<Vec<u32>>>,
+    pub(crate) paths: Memo<Option<Vec<u32>>>,
 }
 
 pub(crate) struct Memo<T>(RwLock<FxHashMap<Fingerprint, Arc<OnceLock<Result<T>>>>>);

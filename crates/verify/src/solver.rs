@@ -3,10 +3,13 @@
 //! Z3 gets the Boolean structure and the order of the numeric thresholds. Prefix lists and regexes are plain variables
 //! to it; when a model gives them values that no route has, the reason is added as a lemma. A list of any length thus
 //! costs Z3 one variable.
+//!
+//! Many checks differ only in what their atoms mean. Z3's refutation of one serves them all, once the lemmas that it used
+//! have been confirmed for the new meanings.
 
-use std::collections::BTreeMap;
+use std::cell::RefCell;
 
-use routeproof_model::Scalar;
+use routeproof_model::Fingerprint;
 use routeproof_symbolic::{Atom, Formula, Gate, GaveUp, LEMMAS, Literal, Logic, Result, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::Bool;
@@ -27,6 +30,8 @@ pub enum Reuse {
 
 thread_local! {
     static WARM: Solver = new_solver();
+    /// For each shape that Z3 has refuted, the lemmas that it needed. Gates are given by their places in the cone.
+    static REFUTED: RefCell<FxHashMap<Fingerprint, Vec<Vec<Literal>>>> = RefCell::default();
 }
 
 fn new_solver() -> Solver {
@@ -39,39 +44,82 @@ fn new_solver() -> Solver {
 
 /// Whether some route satisfies `formula`, for some behaviour of the unmodelled lines.
 pub(crate) fn is_satisfiable(logic: &Logic, formula: Formula, reuse: Reuse) -> Result<bool> {
-    match reuse {
-        Reuse::Nothing => search(&new_solver(), logic, formula),
-        Reuse::Everything if formula == Formula::FALSE => Ok(false),
-        Reuse::Everything => WARM.with(|solver| {
-            solver.push();
-            let answer = search(solver, logic, formula);
-            solver.pop(1);
-            answer
-        }),
+    let (cone, mut theory) = (logic.cone(formula), Theory::new(logic));
+    if reuse == Reuse::Nothing {
+        return Ok(refute(&new_solver(), logic, formula, &cone, &mut theory)?.is_none());
     }
+    let shape = shape(logic, formula, &cone);
+    if let Some(lemmas) = REFUTED.with_borrow(|refuted| refuted.get(&shape).cloned()) {
+        let mut lemmas =
+            lemmas.iter().map(|lemma| lemma.iter().map(|&(place, value)| (cone[place], value)).collect::<Vec<_>>());
+        if lemmas.all(|literals| matches!(conflict(&mut theory, &literals), Ok(Some(_)))) {
+            return Ok(false);
+        }
+    }
+    let refutation = WARM.with(|solver| {
+        solver.push();
+        let refutation = refute(solver, logic, formula, &cone, &mut theory);
+        solver.pop(1);
+        refutation
+    })?;
+    let Some(mut lemmas) = refutation else { return Ok(true) };
+    lemmas.iter_mut().flatten().for_each(|(gate, _)| *gate = cone.partition_point(|other| other < gate));
+    REFUTED.with_borrow_mut(|refuted| refuted.insert(shape, lemmas));
+    Ok(false)
 }
 
-fn search(solver: &Solver, logic: &Logic, formula: Formula) -> Result<bool> {
-    let encoding = Encoding::new(logic, formula);
+/// All that Z3 is told about `formula` before any lemma, with gates numbered by their places in `cone`.
+fn shape(logic: &Logic, formula: Formula, cone: &[usize]) -> Fingerprint {
+    let place = |gate: usize| cone.partition_point(|&other| other < gate) as u32;
+    let code = |part: Formula| 2 + 2 * place(part.gate()) + u32::from(part.is_negated());
+    let gates = cone.iter().flat_map(|&gate| match *logic.gate(gate) {
+        Gate::True => [0, 0],
+        Gate::Atom(_) => [1, 1],
+        Gate::And(a, b) => [code(a), code(b)],
+    });
+    let order: Vec<[u32; 2]> = thresholds(logic, cone).into_iter().map(|pair| pair.map(place)).collect();
+    Fingerprint::of(&(gates.collect::<Vec<_>>(), order, code(formula)))
+}
+
+/// Pairs of a threshold and the next higher one of its scalar. A value that reaches the second reaches the first.
+fn thresholds(logic: &Logic, cone: &[usize]) -> Vec<[usize; 2]> {
+    let threshold = |&gate: &usize| {
+        if let Some(&Atom::AtLeast(scalar, least)) = logic.atom(gate) { Some((scalar, least, gate)) } else { None }
+    };
+    let mut all: Vec<_> = cone.iter().filter_map(threshold).collect();
+    all.sort_unstable();
+    all.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| [pair[0].2, pair[1].2]).collect()
+}
+
+/// Some of `literals` that no route satisfies together, if there are any.
+fn conflict(theory: &mut Theory, literals: &[Literal]) -> Result<Option<Vec<Literal>>> {
+    theory.prefix_conflict(literals)?.map_or_else(|| Ok(theory.solve(literals)?.err()), |conflict| Ok(Some(conflict)))
+}
+
+/// The conflicts by which `formula` is unsatisfiable, or `None` if it is satisfiable.
+fn refute(
+    solver: &Solver,
+    logic: &Logic,
+    formula: Formula,
+    cone: &[usize],
+    theory: &mut Theory,
+) -> Result<Option<Vec<Vec<Literal>>>> {
+    let (encoding, mut conflicts) = (Encoding::new(logic, cone), Vec::new());
     solver.assert(encoding.term(formula));
-    encoding.order_thresholds(solver);
-    let mut theory = Theory::new(logic);
-    for _ in 0..LEMMAS {
+    for [lower, higher] in thresholds(logic, cone) {
+        solver.assert(encoding.terms[&higher].implies(&encoding.terms[&lower]));
+    }
+    while conflicts.len() < LEMMAS {
         let model = match solver.check() {
-            SatResult::Unsat => return Ok(false),
+            SatResult::Unsat => return Ok(Some(conflicts)),
             SatResult::Sat => solver.get_model().ok_or(GaveUp::Solver)?,
             SatResult::Unknown => return Err(GaveUp::Solver),
         };
-        let literals = encoding.justify(formula, &model)?;
-        let conflict = match theory.prefix_conflict(&literals)? {
-            Some(conflict) => conflict,
-            None => match theory.solve(&literals)? {
-                Ok(_) => return Ok(true),
-                Err(conflict) => conflict,
-            },
-        };
-        let lemma: Vec<Bool> = conflict.iter().map(|&(gate, value)| encoding.literal(gate, !value)).collect();
-        solver.assert(Bool::or(&lemma));
+        let Some(conflict) = conflict(theory, &encoding.justify(formula, &model)?)? else { return Ok(None) };
+        solver.assert(Bool::or(
+            &conflict.iter().map(|&(gate, value)| encoding.literal(gate, !value)).collect::<Vec<_>>(),
+        ));
+        conflicts.push(conflict);
     }
     Err(GaveUp::Lemmas)
 }
@@ -79,14 +127,14 @@ fn search(solver: &Solver, logic: &Logic, formula: Formula) -> Result<bool> {
 /// The gates under one formula, as Z3 terms.
 struct Encoding<'l> {
     logic: &'l Logic<'l>,
-    cone: Vec<usize>,
+    cone: &'l [usize],
     terms: FxHashMap<usize, Bool>,
 }
 
 impl<'l> Encoding<'l> {
-    fn new(logic: &'l Logic<'l>, formula: Formula) -> Encoding<'l> {
-        let mut encoding = Encoding { logic, cone: logic.cone(formula), terms: FxHashMap::default() };
-        for &gate in &encoding.cone {
+    fn new(logic: &'l Logic<'l>, cone: &'l [usize]) -> Encoding<'l> {
+        let mut encoding = Encoding { logic, cone, terms: FxHashMap::default() };
+        for &gate in cone {
             let term = match *logic.gate(gate) {
                 Gate::True => Bool::from_bool(true),
                 Gate::Atom(_) => Bool::new_const(gate as u32),
@@ -105,26 +153,11 @@ impl<'l> Encoding<'l> {
         self.literal(formula.gate(), !formula.is_negated())
     }
 
-    /// A value that reaches one threshold reaches every lower one.
-    fn order_thresholds(&self, solver: &Solver) {
-        let mut thresholds: BTreeMap<(Scalar, u128), usize> = BTreeMap::new();
-        for &gate in &self.cone {
-            if let Some(&Atom::AtLeast(scalar, least)) = self.logic.atom(gate) {
-                thresholds.insert((scalar, least), gate);
-            }
-        }
-        for ((lower, &low), (higher, &high)) in thresholds.iter().zip(thresholds.iter().skip(1)) {
-            if lower.0 == higher.0 {
-                solver.assert(self.terms[&high].implies(&self.terms[&low]));
-            }
-        }
-    }
-
     /// Enough of the model's atoms to make `formula` true. The rest are free, and need no route to agree with them.
     fn justify(&self, formula: Formula, model: &Model) -> Result<Vec<Literal>> {
         let mut values: FxHashMap<usize, bool> = FxHashMap::default();
         let holds = |values: &FxHashMap<usize, bool>, part: Formula| values[&part.gate()] != part.is_negated();
-        for &gate in &self.cone {
+        for &gate in self.cone {
             let value = match *self.logic.gate(gate) {
                 Gate::True => true,
                 Gate::Atom(_) => {

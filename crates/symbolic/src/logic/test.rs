@@ -120,7 +120,14 @@ impl Logic<'_> {
         let first = self.mixes_path_units.then(|| paths::first_match(pattern, self.cache)).transpose()?;
         let key =
             |same_unit: bool| Fingerprint::of(&((pattern.unit == PathUnit::AsNumber) == same_unit, &first, &edits));
-        for &twin in self.path_atoms.get(&key(false)).into_iter().flatten().take(TWIN_CANDIDATES) {
+        for &twin in self
+            .path_atoms
+            .get(&key(false))
+            .filter(|_| self.mixes_path_units)
+            .into_iter()
+            .flatten()
+            .take(TWIN_CANDIDATES)
+        {
             if let Some(Atom::Path(other)) = self.atom(twin.gate())
                 && paths::equivalent(&test, other, self.cache)?
             {

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{Atom, Logic};
 use crate::communities::arrange;
 use crate::limit::LEMMAS;
-use crate::paths::shortest;
+use crate::paths::first_path;
 use crate::sets::first_prefix;
 use crate::{GaveUp, Result, Set};
 
@@ -82,7 +82,7 @@ impl<'l> Theory<'l> {
             if let Some(known) = paths.get(active) {
                 return Ok(known.clone());
             }
-            let found = shortest(&active.iter().filter_map(test).collect::<Vec<_>>(), logic.cache)?;
+            let found = first_path(&active.iter().filter_map(test).collect::<Vec<_>>(), logic.cache)?;
             paths.insert(active.to_vec(), found.clone());
             Ok(found)
         };

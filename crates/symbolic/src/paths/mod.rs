@@ -10,7 +10,6 @@ use routeproof_model::{Fingerprint, PathPattern};
 
 use crate::{Cache, Result};
 pub(crate) use edits::{EditedPath, Edits};
-pub(crate) use search::shortest;
 
 /// A question about the input's AS path.
 #[derive(Clone, Debug, Hash)]
@@ -29,13 +28,17 @@ impl PathTest {
     }
 }
 
+/// The first path that gives each test its value.
+pub(crate) fn first_path(tests: &[(&PathTest, bool)], cache: &Cache) -> Result<Option<Vec<u32>>> {
+    cache.paths.get(Fingerprint::of(tests), || search::shortest(tests, cache))
+}
+
 /// The first path that `pattern` matches. It is the same for all patterns of one meaning.
 pub(crate) fn first_match(pattern: &Arc<PathPattern>, cache: &Cache) -> Result<Option<Vec<u32>>> {
-    let test = PathTest::Matches(pattern.clone(), Edits::default());
-    cache.first_paths.get(Fingerprint::of(pattern), || shortest(&[(&test, true)], cache))
+    first_path(&[(&PathTest::Matches(pattern.clone(), Edits::default()), true)], cache)
 }
 
 pub(crate) fn equivalent(left: &PathTest, right: &PathTest, cache: &Cache) -> Result<bool> {
-    let apart = |value: bool| shortest(&[(left, value), (right, !value)], cache);
+    let apart = |value: bool| first_path(&[(left, value), (right, !value)], cache);
     Ok(apart(true)?.is_none() && apart(false)?.is_none())
 }

@@ -115,16 +115,7 @@ impl<'s, 'a> Vocabulary<'s, 'a> {
 
     /// A short expression that holds exactly outside `set`.
     pub fn excluding(&self, set: &Set) -> Result<Arc<Expr>> {
-        let clauses: Vec<String> =
-            self.cover(set)?.iter().map(|cube| wording::ruling_out(cube, &self.predicates)).collect();
-        let enclosed = |clause: &String| {
-            if clause.contains(" or ") || clause.contains("=>") { format!("({clause})") } else { clause.clone() }
-        };
-        let text = match &clauses[..] {
-            [] => "true".to_owned(),
-            [only] => only.clone(),
-            _ => clauses.iter().map(enclosed).collect::<Vec<_>>().join(" and "),
-        };
+        let text = wording::ruling_out(&self.cover(set)?, &self.predicates);
         self.prover
             .expression(&text, Span::default())
             .map_err(|_| GaveUp::Inconsistent("an invariant cannot be read back"))

@@ -237,8 +237,31 @@ fn numbers(scalar: Scalar, low: u128, high: u128, graph: &Graph) -> Vec<String> 
     }
 }
 
-/// The clause that no route satisfies all of `cube`.
-pub(super) fn ruling_out(cube: &[(usize, bool)], predicates: &[Arc<Expr>]) -> String {
+/// That no route satisfies all of any of `cubes`.
+pub(super) fn ruling_out(cubes: &[Vec<(usize, bool)>], predicates: &[Arc<Expr>]) -> String {
+    let mut implications: Vec<(String, Vec<String>)> = Vec::new();
+    for (premise, conclusion) in cubes.iter().map(|cube| implication(cube, predicates)) {
+        match implications.iter_mut().find(|(known, _)| *known == premise) {
+            Some((_, conclusions)) => conclusions.push(conclusion),
+            None => implications.push((premise, vec![conclusion])),
+        }
+    }
+    let joined = |parts: Vec<String>| {
+        let is_loose = |part: &String| parts.len() > 1 && (part.contains(" or ") || part.contains("=>"));
+        parts
+            .iter()
+            .map(|part| if is_loose(part) { format!("({part})") } else { part.clone() })
+            .collect::<Vec<_>>()
+            .join(" and ")
+    };
+    let whole = |(premise, conclusions): (String, _)| {
+        if premise.is_empty() { joined(conclusions) } else { format!("{premise} => {}", joined(conclusions)) }
+    };
+    if cubes.is_empty() { "true".into() } else { joined(implications.into_iter().map(whole).collect()) }
+}
+
+/// The premise, which may be empty, and the conclusion that together rule out `cube`.
+fn implication(cube: &[(usize, bool)], predicates: &[Arc<Expr>]) -> (String, String) {
     let texts = |wanted: bool| {
         cube.iter()
             .filter(|(_, value)| *value == wanted)
@@ -251,8 +274,7 @@ pub(super) fn ruling_out(cube: &[(usize, bool)], predicates: &[Arc<Expr>]) -> St
     } else if premises.is_empty() && conclusions.len() > 1 && conclusions[0].ends_with("== none") {
         premises.push(negated(&conclusions.remove(0)));
     }
-    let lead = if premises.is_empty() { String::new() } else { format!("{} => ", premises.join(" and ")) };
-    lead + &conclusions.join(" or ")
+    (premises.join(" and "), conclusions.join(" or "))
 }
 
 fn negated(text: &str) -> String {

@@ -29,12 +29,13 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
     let mut waivers = Waivers::read(args, session)?;
     let sides = [(args.left.as_path(), args.vendor.first().copied()), (&args.right, args.vendor.last().copied())];
     let paths = sides.map(|(path, _)| path.display().to_string());
+    let files = sides.map(|(path, _)| path.file_name().unwrap_or(path.as_os_str()).display().to_string());
     let (mut comparison, names) = if sides.iter().any(|(path, _)| path.is_dir()) {
         let [left, right] = sides.map(|(path, vendor)| session.network(&[(path.to_owned(), Span::default())], vendor));
-        (routeproof_diff::compare_fleets([&left?, &right?], &session.sources, &options)?, first_usable([paths]))
+        (routeproof_diff::compare_fleets([&left?, &right?], &session.sources, &options)?, first_usable([paths, files]))
     } else {
         let routers = session.routers(&sides)?;
-        let names = first_usable([[0, 1].map(|side| name(&routers[side], &session.sources)), paths]);
+        let names = first_usable([[0, 1].map(|side| name(&routers[side], &session.sources)), paths, files]);
         (routeproof_diff::compare([&routers[0], &routers[1]], &options)?, names)
     };
     waivers.apply(&mut comparison, &options);

@@ -20,7 +20,9 @@ pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report
         let invariants = invariants(property, proof);
         if show_invariants && !invariants.is_empty() {
             report.parts.push(Part::Verbatim(invariants_as_yaml(invariants)));
-        } else if proof.inferred.is_some() {
+        } else if proof.inferred.is_some()
+            && (proof.verdict() == Verdict::Proved || !matches!(property.claim, Claim::Liveness(_)))
+        {
             let name = if proof.verdict() == Verdict::Proved { "inferred" } else { "would work" };
             report.facts(name, words::first_lines(invariants.iter().map(shortened).collect(), CLAUSES));
         }

@@ -1,0 +1,15 @@
+version: 1
+configs: ../examples/no-transit
+
+neighbors:
+  upstreams: {description: "Upstream *"}
+
+ghosts:
+  from_upstream: {from: upstreams}
+
+properties:
+  - name: no-transit
+    safety: {at: routers -> upstreams, holds: not from_upstream}
+    invariants:
+      - at: routers
+        holds: from_upstream => 64500:100 in communities
