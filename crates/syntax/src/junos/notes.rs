@@ -115,12 +115,12 @@ impl<'t> Notes<'t> {
 
     /// Adds a statement that names no policy or list to a section.
     pub fn outside(&mut self, area: Area, name: &str, statement: Node<'t>) {
-        self.sections.add(area, name, statement.span(), (place_of(statement), statement.digest(Order::WhereItMatters)));
+        self.sections.add(area, name, statement.span(), statement.digest_in_place());
     }
 
     /// Adds a statement to a section, with the policies and lists that it names.
     pub fn outside_with_definitions(&mut self, area: Area, name: &str, statement: Node<'t>) {
-        let meaning = (place_of(statement), statement.digest(Order::WhereItMatters), self.definitions_in(statement));
+        let meaning = (statement.digest_in_place(), self.definitions_in(statement));
         self.sections.add(area, name, statement.span(), meaning);
     }
 
@@ -130,10 +130,13 @@ impl<'t> Notes<'t> {
         if self.owners.iter().all(|(_, policy)| policy.is_none()) {
             return BTreeSet::new();
         }
+        let is_modelled = |node: &Node| matches!(node.word(), "bgp" | "ospf" | "ospf3");
         let protocols = Instance::all(root).flat_map(|instance| instance.node.each("protocols"));
-        let ours = self.reached(protocols.filter(|node| matches!(node.word(), "bgp" | "ospf" | "ospf3")));
-        let users = ["protocols", "routing-options", "routing-instances"].into_iter().filter_map(|word| root.get(word));
-        let used = self.reached(users);
+        let ours = self.reached(protocols.filter(is_modelled));
+        let sections = Instance::all(root)
+            .flat_map(|instance| instance.node.children())
+            .filter(|section| matches!(section.word(), "protocols" | "routing-options" | "vrf-import" | "vrf-export"));
+        let used = self.reached(sections.flat_map(Node::children).filter(|node| !is_modelled(node)));
         let is_foreign = |policy: &str| used.contains_key(policy) && !ours.contains_key(policy);
         let lines = |foreign| -> BTreeSet<Span> {
             self.owners.iter().filter(|(_, policy)| policy.is_some_and(is_foreign) == foreign).map(|it| it.0).collect()
@@ -167,7 +170,9 @@ impl<'t> Notes<'t> {
         let Some(Definition { nodes, summary: None }) = self.definitions.get(name) else { return };
         let digests: BTreeSet<_> =
             nodes.iter().map(|node| (node.parent().word(), node.digest(Order::Everywhere))).collect();
-        let names = nodes.iter().flat_map(|node| node.children()).flat_map(|child| self.names_in(child));
+        // Lists of prefixes are most of a large config, and name nothing.
+        let naming = nodes.iter().filter(|node| node.parent().word() != "prefix-list");
+        let names = naming.flat_map(|node| node.children()).flat_map(|child| self.names_in(child));
         let summary = (Fingerprint::of(&digests), names.collect::<BTreeSet<_>>().into_iter().collect());
         self.definitions.entry(name).or_default().summary = Some(summary);
     }
@@ -175,10 +180,11 @@ impl<'t> Notes<'t> {
     /// A word may be a name, or hold names as an expression or a two-word entry does.
     fn names_in(&self, statement: Node<'t>) -> Vec<&'t str> {
         let mut names = Vec::new();
-        for word in statement.subtree().map(Node::word) {
+        let is_address = |node: &Node| node.is_leaf() && node.parent().word() == "route-filter";
+        for word in statement.subtree().filter(|node| !is_address(node)).map(Node::word) {
             let mut offer = |name: &'t str| names.extend(self.definitions.contains_key(name).then_some(name));
             offer(word);
-            if word.bytes().any(|byte| b" (!&|".contains(&byte)) {
+            if word.bytes().any(|byte| matches!(byte, b' ' | b'(' | b'!' | b'&' | b'|')) {
                 word.split([' ', '\t', '(', ')', '!', '&', '|']).for_each(&mut offer);
                 word.split_once(' ').into_iter().for_each(|(_, name)| offer(name));
                 word.rsplit_once(' ').into_iter().for_each(|(name, _)| offer(name));

@@ -1,6 +1,6 @@
 //! Numbers, addresses and names, with an error at the line of an invalid one.
 
-use std::net::{IpAddr, Ipv4Addr};
+use std::net::IpAddr;
 
 use routeproof_model::{IpNet, Origin, Problem, Setting, parse_asn};
 
@@ -8,17 +8,26 @@ use super::tree::Node;
 
 /// Junos completes `10/8` with zeros, and takes an address alone as a host. Host bits are kept.
 pub(super) fn parse_prefix(text: &str) -> Option<IpNet> {
-    let Some((address, length)) = text.split_once('/') else { return text.parse::<IpAddr>().ok().map(IpNet::from) };
-    let address = if address.contains(':') {
-        IpAddr::V6(address.parse().ok()?)
-    } else {
-        let (mut octets, mut parts) = ([0; 4], address.split('.'));
-        for (octet, part) in octets.iter_mut().zip(&mut parts) {
-            *octet = decimal(part)?;
-        }
-        parts.next().is_none().then_some(IpAddr::V4(Ipv4Addr::from(octets)))?
+    let Some(slash) = text.bytes().rposition(|byte| byte == b'/') else {
+        return text.parse::<IpAddr>().ok().map(IpNet::from);
     };
+    let (address, length) = (&text[..slash], &text[slash + 1..]);
+    let address = octets(address).map(IpAddr::from).or_else(|| address.parse().ok().map(IpAddr::V6))?;
     IpNet::new(address, decimal(length)?).ok()
+}
+
+/// One to four numbers with dots between them.
+fn octets(text: &str) -> Option<[u8; 4]> {
+    let (mut octets, mut place, mut number) = ([0; 4], 0, None);
+    for byte in text.bytes() {
+        match byte {
+            b'0'..=b'9' => number = Some(number.unwrap_or(0u8).checked_mul(10)?.checked_add(byte - b'0')?),
+            b'.' if place < 3 => (octets[place], place) = (number.take()?, place + 1),
+            _ => return None,
+        }
+    }
+    octets[place] = number?;
+    Some(octets)
 }
 
 pub(super) fn decimal<T: std::str::FromStr>(text: &str) -> Option<T> {

@@ -9,12 +9,11 @@ use crate::junos::tree::{Node, Order};
 const OBSERVERS: [&str; 6] = ["count", "log", "sample", "service-accounting", "syslog", "traffic-class-count"];
 
 /// They limit the rate of packets, mark them or copy them.
-const TREATMENTS: [&str; 12] = [
+const TREATMENTS: [&str; 11] = [
     "dscp",
     "forwarding-class",
     "hierarchical-policer",
     "loss-priority",
-    "next-hop-group",
     "policer",
     "policy-map",
     "port-mirror",
@@ -24,11 +23,12 @@ const TREATMENTS: [&str; 12] = [
     "traffic-class",
 ];
 
-const REDIRECTIONS: [&str; 9] = [
+const REDIRECTIONS: [&str; 10] = [
     "decapsulate",
     "encapsulate",
     "ipsec-sa",
     "logical-system",
+    "next-hop-group",
     "next-interface",
     "next-ip",
     "next-ip6",

@@ -58,7 +58,7 @@ impl<'t> Process<'t> {
         for node in self.node.children() {
             match node.word() {
                 "area" | "export" | "preference" | "external-preference" => {}
-                "reference-bandwidth" if self.reference.value % MEGA == 0 => {}
+                "reference-bandwidth" if self.reference.value.is_multiple_of(MEGA) => {}
                 "traceoptions" => notes.outside(Area::Other, "ospf traceoptions", node),
                 _ => self.leave_out(node, notes),
             }

@@ -20,8 +20,8 @@ pub(super) fn is_command(word: &str) -> bool {
 
 impl<'a> Parser<'_, 'a> {
     pub fn is_at_command(&mut self) -> Result<bool, Problem> {
-        let first = self.lexer.clone().next()?;
-        Ok(first.kind == Kind::Word && is_command(first.text))
+        self.lexer.peek()?;
+        Ok(is_command(self.lexer.bare_word()))
     }
 
     pub fn command(&mut self, tokens: &[Token<'a>], end: Token) -> Result<(), Problem> {

@@ -70,7 +70,7 @@ impl Inheritance<'_, '_> {
         }
         let mut child = self.tree.slot(node).first;
         while child != NONE {
-            if !sources.is_empty() || self.tree.slot(child).first != NONE {
+            if !sources.is_empty() || self.tree.slot(child).leads_to_apply {
                 let below = self.descend(&sources, child)?;
                 self.path.push(child);
                 self.fill(child, below)?;

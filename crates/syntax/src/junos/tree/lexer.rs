@@ -45,6 +45,12 @@ impl<'a> Lexer<'a> {
         self.rest().split('\n').next().unwrap_or_default()
     }
 
+    /// The word that starts here; empty at punctuation. A quoted word keeps its opening quote.
+    pub fn bare_word(&self) -> &'a str {
+        let rest = self.rest();
+        if rest.is_empty() { rest } else { &rest[..word_length(rest.as_bytes())] }
+    }
+
     /// The place of the next `length` bytes.
     pub fn span(&self, length: usize) -> Span {
         Span::new(self.file, self.line, self.at - self.line_start..self.at - self.line_start + length)
@@ -57,7 +63,9 @@ impl<'a> Lexer<'a> {
 
     /// The width of the current line's indentation.
     pub fn indent(&self) -> usize {
-        self.text.as_bytes()[self.line_start..].iter().take(400).take_while(|&&b| b == b' ' || b == b'\t').count()
+        let line = &self.text.as_bytes()[self.line_start..self.text.len().min(self.line_start + 400)];
+        let spaces = 4 * line.chunks_exact(4).take_while(|&chunk| chunk == b"    ").count();
+        spaces + line[spaces..].iter().take_while(|&&byte| byte == b' ' || byte == b'\t').count()
     }
 
     /// Moves on by `length` bytes, which may span lines.
@@ -75,12 +83,32 @@ impl<'a> Lexer<'a> {
     }
 
     /// Moves to the next token, and returns its first byte.
+    #[inline]
     pub fn peek(&mut self) -> Result<Option<u8>, Problem> {
+        self.skip_blanks();
+        match self.text.as_bytes().get(self.at) {
+            Some(b'#' | b'/' | b'-') => self.peek_past_comments(),
+            other => Ok(other.copied()),
+        }
+    }
+
+    #[inline]
+    fn skip_blanks(&mut self) {
+        let mut rest = &self.text.as_bytes()[self.at..];
+        while let Some((b"    ", after)) = rest.split_first_chunk() {
+            rest = after;
+        }
+        while let [b' ' | b'\t' | b'\r', after @ ..] = rest {
+            rest = after;
+        }
+        self.at = self.text.len() - rest.len();
+    }
+
+    #[cold]
+    fn peek_past_comments(&mut self) -> Result<Option<u8>, Problem> {
         let bytes = self.text.as_bytes();
         loop {
-            while matches!(bytes.get(self.at), Some(b' ' | b'\t' | b'\r')) {
-                self.at += 1;
-            }
+            self.skip_blanks();
             match bytes.get(self.at) {
                 Some(b'#') => self.at += self.rest_of_line().len(),
                 Some(b'/') if self.rest().starts_with("/*") => {
@@ -93,6 +121,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn next(&mut self) -> Result<Token<'a>, Problem> {
         let (kind, length) = match self.peek()? {
             None => (Kind::End, 0),
@@ -103,7 +132,7 @@ impl<'a> Lexer<'a> {
             Some(b']') => (Kind::CloseList, 1),
             Some(b';') => (Kind::Semicolon, 1),
             Some(b'"') => return self.quoted(),
-            Some(_) => (Kind::Word, word_length(self.rest().as_bytes())),
+            Some(_) => (Kind::Word, word_length(&self.text.as_bytes()[self.at..])),
         };
         let token = Token { kind, text: &self.text[self.at..self.at + length], span: self.span(length) };
         self.at += length;
@@ -134,11 +163,21 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// The bytes that may end a word, or change what ends it.
+const IS_PUNCTUATION: [bool; 256] = {
+    let (mut table, mut marks) = ([false; 256], b"\n\r\t ;{}()[]".as_slice());
+    while let [mark, rest @ ..] = marks {
+        (table[*mark as usize], marks) = (true, rest);
+    }
+    table
+};
+
 /// Spaces inside parentheses belong to the word, which keeps a policy expression whole.
 fn word_length(bytes: &[u8]) -> usize {
     let is_expression = matches!(bytes[0], b'(' | b'!');
     let (mut parentheses, mut brackets) = (0usize, 0usize);
-    for (at, &byte) in bytes.iter().enumerate() {
+    let plain = bytes.iter().position(|&byte| IS_PUNCTUATION[usize::from(byte)]).unwrap_or(bytes.len());
+    for (at, &byte) in (plain..).zip(&bytes[plain..]) {
         match byte {
             b'\n' | b'\r' | b';' | b'{' | b'}' => return at,
             b' ' | b'\t' if parentheses == 0 => return at,

@@ -54,6 +54,8 @@ struct Slot<'a> {
     /// Known to lie outside the model.
     is_outside: bool,
     has_wildcards: bool,
+    /// A word that starts with `apply-` stands, or once stood, somewhere under it.
+    leads_to_apply: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -163,6 +165,11 @@ impl<'a> Tree<'a> {
         above.has_wildcards |= slot.word.starts_with('<');
         (slot.parent, slot.depth) = (parent, above.depth + 1);
         let (births, last) = (above.births, above.last);
+        let mut marked = slot.word.starts_with("apply-").then_some(parent);
+        while let Some(above) = marked.map(|id| self.slot_mut(id)).filter(|above| !above.leads_to_apply) {
+            above.leads_to_apply = true;
+            marked = Some(above.parent);
+        }
         self.slots.push(slot);
         self.link(id, last, NONE);
         if births == SCANNED + 1 {
@@ -231,10 +238,13 @@ impl<'a> Tree<'a> {
     fn prune(&mut self, id: Id) {
         let mut child = self.slot(id).first;
         while child != NONE {
-            self.prune(child);
+            if self.slot(child).first != NONE {
+                self.prune(child);
+            }
             let slot = self.slot(child);
             let is_emptied = slot.first == NONE && slot.shape.needs_children(slot.births > 0);
-            let is_hint = matches!(&*slot.word, "apply-flags" | "apply-macro" | "apply-lock");
+            let is_hint =
+                self.slot(id).leads_to_apply && matches!(&*slot.word, "apply-flags" | "apply-macro" | "apply-lock");
             let next = slot.next;
             if slot.state != State::Active || is_emptied || is_hint {
                 self.remove(child);
@@ -262,6 +272,7 @@ impl<'a> Slot<'a> {
             state: State::Active,
             is_outside: false,
             has_wildcards: false,
+            leads_to_apply: false,
         }
     }
 

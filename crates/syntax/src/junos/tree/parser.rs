@@ -232,7 +232,8 @@ impl<'a> Parser<'_, 'a> {
 
 fn split_tags<'t, 'a>(mut tokens: &'t [Token<'a>]) -> (Tags, &'t [Token<'a>]) {
     let mut tags = Tags::default();
-    while let Some((first, rest)) = tokens.split_first().filter(|(first, _)| first.kind == Kind::Word) {
+    let may_be_tag = |token: &Token| token.kind == Kind::Word && token.text.as_bytes().last() == Some(&b':');
+    while let Some((first, rest)) = tokens.split_first().filter(|(first, _)| may_be_tag(first)) {
         match first.text {
             "inactive:" => tags.inactive = true,
             "active:" => tags.active = true,

@@ -96,5 +96,5 @@ pub(super) fn outside(level: Level, word: &str) -> Option<Shape> {
 }
 
 fn is_among(word: &str, words: &str) -> bool {
-    !word.is_empty() && words.split(' ').any(|known| known == word)
+    !word.is_empty() && words.as_bytes().split(|&byte| byte == b' ').any(|known| known == word.as_bytes())
 }

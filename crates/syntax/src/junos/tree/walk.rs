@@ -241,7 +241,8 @@ fn entry_name<'a>(key: Key, tokens: &[Token<'a>]) -> (Cow<'a, str>, usize) {
 
 /// The spelling in which Junos shows an address or a prefix, so that an edit finds what it names.
 pub(super) fn canonical(word: &str) -> Cow<'_, str> {
-    if !word.contains(':') && word.bytes().filter(|&byte| byte == b'.').count() == 3 {
+    let count = |mark| word.bytes().filter(|&byte| byte == mark).count();
+    if count(b'.') == 3 && count(b':') == 0 {
         return word.into();
     }
     let spelled = if word.contains('/') {
