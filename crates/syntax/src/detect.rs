@@ -3,6 +3,10 @@
 mod cisco;
 mod junos;
 
+use std::hash::Hasher;
+
+use rustc_hash::{FxHashSet, FxHasher};
+
 use crate::Vendor;
 use crate::cisco::Prompt;
 
@@ -16,21 +20,23 @@ pub struct Detection {
 
 /// A config shows what it is long before this many different statements.
 const MAX_STATEMENTS: usize = 200_000;
-/// After this many, the entries of long lists are passed over, and a clear lead ends the search.
+/// After this many, lines like earlier ones are passed over, and a clear lead ends the search.
 const SAMPLE: usize = 2000;
 
 /// `None` if the text is not a router config.
 pub fn detect(text: &str) -> Option<Detection> {
     let (mut cisco, mut junos) = (cisco::Evidence::default(), junos::Evidence::default());
     let (mut statements, mut prose, mut in_markdown) = (0, 0, false);
-    let mut previous = "";
+    let (mut previous, mut shapes) = ("", FxHashSet::default());
     for raw in text.lines() {
         let line = raw.trim_start_matches('\u{feff}').trim();
         if statements >= SAMPLE {
             if statements >= MAX_STATEMENTS || cisco.is_settled() && cisco.lines() > junos.lines() {
                 break;
             }
-            if start_alike(std::mem::replace(&mut previous, line), line) {
+            if start_alike(std::mem::replace(&mut previous, line), line)
+                || !line.starts_with("end-") && !shapes.insert(shape(line))
+            {
                 continue;
             }
         }
@@ -62,6 +68,13 @@ fn is_prose(line: &str) -> bool {
     let is_key = first.ends_with(':') && !["inactive:", "protect:", "replace:"].contains(&first);
     let is_sentence = line.starts_with(char::is_uppercase) && line.ends_with(['.', ':']) && line.contains(' ');
     is_key || is_sentence || ["-", "*", "|"].contains(&first) || line.starts_with("{%")
+}
+
+/// A digest of the line without its digits.
+fn shape(line: &str) -> u64 {
+    let mut hasher = FxHasher::default();
+    line.bytes().filter(|byte| !byte.is_ascii_digit()).for_each(|byte| hasher.write_u8(byte));
+    hasher.finish()
 }
 
 /// Whether two lines have the same first two words, apart from their digits.

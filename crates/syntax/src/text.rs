@@ -14,10 +14,19 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
         }
         None => String::from_utf8(bytes).unwrap_or_else(|error| mixed(error.as_bytes())),
     };
-    if is_binary(&text) {
-        return Err("it is a binary file".to_owned());
+    if is_plain(&text) {
+        Ok(text)
+    } else if is_binary(&text) {
+        Err("it is a binary file".to_owned())
+    } else {
+        Ok(tidy(&text))
     }
-    Ok(if text.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n' | b'\t')) { text } else { tidy(&text) })
+}
+
+/// Each chunk is tested without a branch, which lets the compiler take many bytes at once.
+fn is_plain(text: &str) -> bool {
+    let is_plain = |byte: u8| (b' '..=b'~').contains(&byte) | (byte == b'\n') | (byte == b'\t');
+    text.as_bytes().chunks(256).all(|chunk| chunk.iter().fold(true, |all, &byte| all & is_plain(byte)))
 }
 
 fn refuse_known_formats(bytes: &[u8]) -> Result<(), String> {

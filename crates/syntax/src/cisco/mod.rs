@@ -18,6 +18,7 @@ mod resolver;
 mod rip;
 mod route_map;
 mod rpl;
+mod small_map;
 mod static_routes;
 mod strays;
 mod tables;

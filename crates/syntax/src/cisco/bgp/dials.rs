@@ -1,10 +1,9 @@
 //! Timers, limits, best-path options and distances, as entered.
 
-use std::collections::BTreeMap;
-
 use routeproof_model::{Knob, Setting, Span};
 
 use super::options::Mood;
+use crate::cisco::small_map::SmallMap;
 use crate::cisco::values::{decimal, tag};
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Words};
 
@@ -43,7 +42,7 @@ impl Dial {
 
 /// The numbers of each dial that is set. `None` turns it off, whatever is inherited.
 #[derive(Clone, Default)]
-pub(super) struct Dials(BTreeMap<Dial, Setting<Option<[u32; 3]>>>);
+pub(super) struct Dials(SmallMap<Dial, Setting<Option<[u32; 3]>>>);
 
 impl Dials {
     pub fn get(&self, dial: Dial) -> Option<&Setting<Option<[u32; 3]>>> {
@@ -51,9 +50,7 @@ impl Dials {
     }
 
     pub fn inherit(&mut self, weaker: &Dials) {
-        for (&dial, setting) in &weaker.0 {
-            self.0.entry(dial).or_insert_with(|| setting.clone());
-        }
+        self.0.fill_from(&weaker.0);
     }
 
     /// Returns whether the model holds all that the statement says.
@@ -120,6 +117,8 @@ fn numbers(dial: Dial, words: &mut Words) -> Result<[u32; 3], Fault> {
         Dial::PrefixLimit => {
             let limit = number("a number of prefixes", u32::MAX)?;
             let survives = { *words }.any(|word| word.starts_with("warning-o"));
+            // The threshold only logs.
+            words.optional(decimal);
             words.eat("warning-only");
             [limit, survives.into(), 0]
         }

@@ -1,7 +1,5 @@
 //! The statements that declare neighbors, peer groups and templates, and give them options.
 
-use std::collections::BTreeMap;
-
 use routeproof_model::{Area, Family, Peer, Problem, Span};
 
 use super::blocks::{Reader, address_family};
@@ -10,6 +8,7 @@ use super::{AddressFamily, Flag, NeighborCommand as Command, Reach, Scope, Templ
 use crate::cisco::blocks::Entry;
 use crate::cisco::config::Notes;
 use crate::cisco::dialects::{Activation, Dialect};
+use crate::cisco::small_map::SmallMap;
 use crate::cisco::values::{address, decimal, prefix};
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words, is_redacted};
 
@@ -30,7 +29,7 @@ pub(super) struct Neighbor<'a> {
     pub is_group: bool,
     pub is_interface: bool,
     pub session: Box<Options<'a>>,
-    pub families: BTreeMap<AddressFamily, Box<Options<'a>>>,
+    pub families: SmallMap<AddressFamily, Box<Options<'a>>>,
     /// The families that were active without `activate` when it was declared.
     pub active_by_default: Vec<AddressFamily>,
 }
@@ -48,7 +47,7 @@ impl<'a> Neighbor<'a> {
     /// Those of one family, or of all.
     pub fn options(&mut self, family: Option<&AddressFamily>) -> &mut Options<'a> {
         match family {
-            Some(family) => self.families.entry(family.clone()).or_default(),
+            Some(family) => self.families.get_or_insert_with(family.clone(), Box::default),
             None => &mut self.session,
         }
     }

@@ -9,6 +9,7 @@ use super::option_values::{self as values, AllowOwnAs, LocalAs, MissingPolicy, P
 use super::suspects::{NOT_MODELLED, Suspect};
 use super::{FilterKind, Flag, NeighborCommand as Command, Template};
 use crate::cisco::dialects::Dialect;
+use crate::cisco::small_map::SmallMap;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
 
 /// `None` leaves an option to be inherited, and `Some(None)` turns it off regardless.
@@ -27,8 +28,8 @@ pub(super) struct Options<'a> {
     pub local_as: Choice<Setting<LocalAs>>,
     pub description: Option<&'a str>,
     pub update_source: Option<Setting<String>>,
-    pub flags: BTreeMap<Flag, (bool, Unread<'a>)>,
-    pub filters: BTreeMap<(Direction, FilterKind), Named<'a>>,
+    pub flags: SmallMap<Flag, (bool, Unread<'a>)>,
+    pub filters: SmallMap<(Direction, FilterKind), Named<'a>>,
     pub missing_policy: BTreeMap<Direction, (MissingPolicy, Unread<'a>)>,
     /// Whether it covers reflected routes.
     pub next_hop_self: Choice<Setting<bool>>,
@@ -237,7 +238,9 @@ impl<'a> Options<'a> {
         }
         let slot = (values::direction(words)?, kind);
         self.filters.remove(&slot);
-        self.filters.extend(sets.then_some((slot, (name, unread))));
+        if sets {
+            self.filters.insert(slot, (name, unread));
+        }
         Ok(())
     }
 
@@ -277,8 +280,8 @@ impl<'a> Options<'a> {
         fill(&mut self.weight, &weaker.weight);
         fill(&mut self.default_originate, &weaker.default_originate);
         fill(&mut self.unsuppress_map, &weaker.unsuppress_map);
-        fill_each(&mut self.flags, &weaker.flags);
-        fill_each(&mut self.filters, &weaker.filters);
+        self.flags.fill_from(&weaker.flags);
+        self.filters.fill_from(&weaker.filters);
         fill_each(&mut self.missing_policy, &weaker.missing_policy);
         fill_each(&mut self.advertise_maps, &weaker.advertise_maps);
         self.dials.inherit(&weaker.dials);

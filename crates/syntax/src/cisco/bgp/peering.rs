@@ -97,6 +97,8 @@ impl<'p, 'a> View<'p, 'a> {
                 AddressFamily::Unicast(family) => {
                     self.note_outside(&peering.peer, &options, session.outside.len(), resolver);
                     self.tune_exchange(&peering.peer, *family, &options.dials, resolver);
+                    // A vector would otherwise make room for four, which is most of a large mesh's memory.
+                    peering.exchanges.reserve_exact(1);
                     peering.exchanges.push(sites[*family as usize].exchange(&options, resolver)?)
                 }
                 AddressFamily::Other(name) => {

@@ -123,7 +123,8 @@ impl<'a> Resolver<'_, 'a> {
 
     pub fn warn_undefined_list(&mut self, span: Span, kind: ListKind, name: &str, effect: &str) {
         let config = self.config;
-        let known = std::iter::once(kind).flat_map(|kind| config.lists.names(kind));
+        // One number is no misspelling of another.
+        let known = name.parse::<u32>().is_err().then_some(kind).into_iter().flat_map(|kind| config.lists.names(kind));
         self.warn_undefined(span, kind.name(), name, effect, known);
     }
 

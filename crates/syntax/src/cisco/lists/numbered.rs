@@ -32,6 +32,8 @@ impl<T> Numbered<T> {
 
     pub fn insert(&mut self, number: u64, value: T) {
         if self.edited.is_empty() && self.last().is_none_or(|last| last < number) {
+            // Many lists have one entry.
+            self.ascending.reserve_exact(usize::from(self.ascending.is_empty()));
             self.ascending.push((number, value));
         } else {
             self.editable().insert(number, value);

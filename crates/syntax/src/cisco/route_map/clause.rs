@@ -1,13 +1,12 @@
 //! One clause of a route-map, as its lines leave it.
 
-use std::collections::BTreeMap;
-
 use routeproof_model::{Fingerprint, Problem, Span};
 
 use super::{Match, RouteMaps, Set};
 use crate::cisco::blocks::Node;
 use crate::cisco::dialects::Dialect;
 use crate::cisco::lines::Line;
+use crate::cisco::small_map::SmallMap;
 use crate::cisco::values::decimal;
 use crate::cisco::words::Words;
 
@@ -16,9 +15,9 @@ pub(in crate::cisco) struct Clause<'a> {
     pub(super) permit: bool,
     pub(super) span: Span,
     /// Lines of one kind are alternatives; all kinds must hold.
-    pub(super) matches: BTreeMap<(Match, &'static str), Vec<Condition<'a>>>,
+    pub(super) matches: SmallMap<(Match, &'static str), Vec<Condition<'a>>>,
     /// In the order in which they act.
-    pub(super) sets: BTreeMap<(Set, &'static str), Vec<Words<'a>>>,
+    pub(super) sets: SmallMap<(Set, &'static str), Vec<Words<'a>>>,
     /// `continue`, and its target if it has one.
     pub(super) onward: Option<(Option<u32>, Words<'a>)>,
     /// What follows `call` or `sub-route-map`.
@@ -70,7 +69,7 @@ impl<'a> Clause<'a> {
 
     fn read_match(&mut self, negated: bool, mut words: Words<'a>, dialect: &Dialect) {
         let kind = Match::take(&mut words, dialect);
-        let lines = self.matches.entry(kind).or_default();
+        let lines = self.matches.get_or_insert_with(kind, || Vec::with_capacity(1));
         if dialect.rules.maps.matches_replace && kind.0 != Match::Unknown {
             lines.clear();
         }
@@ -95,7 +94,7 @@ impl<'a> Clause<'a> {
         if replaces && prepends(kind.0) {
             self.sets.retain(|other, _| !prepends(other.0));
         }
-        let lines = self.sets.entry(kind).or_default();
+        let lines = self.sets.get_or_insert_with(kind, || Vec::with_capacity(1));
         if replaces || !kind.0.may_accumulate() {
             lines.clear();
         }

@@ -12,7 +12,7 @@ use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Word
 impl<'a> Resolver<'_, 'a> {
     pub(super) fn conditions(&mut self, clause: &Clause<'a>, purpose: Purpose) -> Result<Cond, Problem> {
         let mut all = Vec::new();
-        for (&(kind, phrase), lines) in &clause.matches {
+        for (&(kind, phrase), lines) in clause.matches.iter() {
             let mut any = Vec::new();
             for line in lines {
                 any.push(self.condition(kind, phrase, line, purpose)?.at(line.words.span()));

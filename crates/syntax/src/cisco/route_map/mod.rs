@@ -32,7 +32,8 @@ pub(super) struct RouteMaps<'a> {
     policy_lists: BTreeMap<&'a str, Clause<'a>>,
 }
 
-type RouteMap<'a> = BTreeMap<u32, Clause<'a>>;
+/// Boxed, since most maps have few clauses and a node has room for eleven.
+type RouteMap<'a> = BTreeMap<u32, Box<Clause<'a>>>;
 
 impl<'a> RouteMaps<'a> {
     pub fn read(&mut self, head: Head<'a>, node: &Node<'a>) -> Result<(), Problem> {
@@ -85,7 +86,7 @@ impl<'a> RouteMaps<'a> {
 
     /// Those of the route-map and of the policy list that have this name.
     pub fn clauses_named(&self, name: &str) -> impl Iterator<Item = &Clause<'a>> {
-        self.maps.get(name).into_iter().flat_map(BTreeMap::values).chain(self.policy_lists.get(name))
+        self.maps.get(name).into_iter().flat_map(BTreeMap::values).map(Box::as_ref).chain(self.policy_lists.get(name))
     }
 
     /// Sequence numbers count only where a line may refer to one.

@@ -12,7 +12,7 @@ const UNCLEAR: &str = "whether lines of this kind add up or replace each other i
 impl<'a> Resolver<'_, 'a> {
     pub(super) fn actions(&mut self, clause: &Clause<'a>, purpose: Purpose) -> Result<Vec<Stmt>, Problem> {
         let mut lines = Vec::new();
-        for (&(kind, head), alike) in &clause.sets {
+        for (&(kind, head), alike) in clause.sets.iter() {
             let is_clear = combine_clearly(kind, alike);
             lines.extend(alike.iter().map(|&words| (kind, head, words, is_clear)));
         }

@@ -87,7 +87,7 @@ impl<'a> Resolver<'_, 'a> {
         }
         let map = self.find_map(name, span, "whether the route is sent is not known");
         let is_plain = |clause: &super::Clause| clause.subroutine.is_none() && clause.onward.is_none();
-        let Some(map) = map.filter(|map| map.values().all(is_plain)) else {
+        let Some(map) = map.filter(|map| map.values().map(Box::as_ref).all(is_plain)) else {
             return Ok(self.unknown_policy(name, statement));
         };
         let mut body = Vec::new();

@@ -77,7 +77,7 @@ impl<'a> Definitions<'a> {
         }
         let mut header = Scan::new(words.rest(), span);
         let name = header.name("a name")?;
-        let alike = self.blocks.entry(name).or_default();
+        let alike = self.blocks.entry(name).or_insert_with(|| Vec::with_capacity(1));
         alike.retain(|(key, _)| *key != (kind, phrase));
         if head.negated {
             return Ok(());
@@ -86,6 +86,7 @@ impl<'a> Definitions<'a> {
         if !header.is_empty() || parameters.iter().any(|parameter| !parameter.starts_with('$')) {
             return Err(Problem::new(span, "expected a name, and for a policy its parameters such as `($a, $b)`"));
         }
+        lines.shrink_to_fit();
         let statements = if kind == Definition::Policy { parse::policy(&lines)? } else { Vec::new() };
         let block = Block { span, end, lines, parameters, statements, digest: OnceCell::new() };
         alike.push(((kind, phrase), block));
