@@ -123,7 +123,7 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
         }
     }
     if options.wants(Kind::Redistribution) {
-        redistribution::into_ospf(pairing, &mut questions);
+        redistribution::into_ospf(pairing, &mut questions, comparison);
     }
     let same_dialect = pairing.routers[0].vendor == pairing.routers[1].vendor;
     for &(pair, _) in &pairing.policies.pairs {

@@ -71,7 +71,7 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
     Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), super::questions::is_local()])
 }
 
-pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions) {
+pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions, comparison: &mut Comparison) {
     let processes = crate::structural::ospf_processes(pairing);
     let nothing =
         Policy::new("", Span::default(), vec![Stmt::decide_because(false, Span::default(), "OSPF does not run")]);
@@ -79,6 +79,7 @@ pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions) {
     for both in processes.pairs.iter().map(|(pair, _)| pair.map(Some)).chain(alone) {
         let Some(first) = both[0].or(both[1]) else { continue };
         let policies = both.map(|ospf| ospf.map_or(nothing.clone(), |ospf| as_external(&ospf.redistribution)));
+        comparison.count("OSPF redistribution", 1);
         let subject = in_vrf("routes that enter OSPF", &first.vrf);
         let of_other_protocols = Cond::Any(vec![bgp_routes(), origination::fresh()]);
         questions

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::set::ATTRIBUTES;
 use super::{Set, Space, Variable};
-use crate::{Atom, Formula, Result};
+use crate::limit::CASES;
+use crate::{Atom, Formula, GaveUp, Result};
 
 /// Variables that constrain each other count as one: the prefix, and those that only the theory relates.
 const PREFIX: Variable = 0;
@@ -60,6 +61,10 @@ impl Projection<'_, '_> {
         set.support().into_iter().map(|variable| self.block(variable)).collect()
     }
 
+    fn has_route(&mut self, set: &Set) -> Result<bool> {
+        Ok(self.space.attributes(&set.exists(|variable| variable < ATTRIBUTES))?.is_some())
+    }
+
     /// The projection on the predicates from `next` on.
     fn from(&mut self, set: &Set, next: usize) -> Result<Set> {
         let is_needed = |block: Variable| {
@@ -73,11 +78,18 @@ impl Projection<'_, '_> {
         if let Some(known) = self.known.get(&key) {
             return Ok(known.clone());
         }
+        if self.known.len() > CASES {
+            return Err(GaveUp::Formula);
+        }
         let blocks = self.blocks(&set);
+        // Most combinations of related regexes are impossible, and must not be split any further.
+        if (blocks.contains(&PATH) || blocks.contains(&COMMUNITY_TEXT)) && !self.has_route(&set)? {
+            return Ok(self.known.entry(key).or_insert(Set::constant(false)).clone());
+        }
         let projected = match (next..self.predicates.len())
             .find(|&place| !self.predicates[place].blocks.is_disjoint(&blocks))
         {
-            None => Set::constant(self.space.attributes(&set.exists(|variable| variable < ATTRIBUTES))?.is_some()),
+            None => Set::constant(self.has_route(&set)?),
             Some(place) => {
                 let (variable, predicate) = (self.predicates[place].variable, self.predicates[place].set.clone());
                 let holds = self.from(&set.and(&predicate)?, place + 1)?.and(&Set::variable(variable, true))?;

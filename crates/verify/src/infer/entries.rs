@@ -16,13 +16,20 @@ use crate::{Failure, Open};
 /// The most ways to a goal that are tried exactly for one entry.
 const MAX_WAYS: usize = 8;
 
+/// A way that no route can take.
+pub(super) struct Alarm {
+    pub query: Query,
+    /// It passes no router twice.
+    pub is_simple: bool,
+}
+
 pub(super) enum Judgement {
     Real(Box<Failure>),
     Open(Box<Open>),
     /// The route would have to pass a router twice.
     Looping(Query),
     /// The predicates are too coarse.
-    FalseAlarm(Query),
+    FalseAlarm(Alarm),
 }
 
 pub(super) fn all(graph: &Graph, goals: &Spread) -> Vec<usize> {
@@ -74,15 +81,15 @@ pub(super) fn judge(
         tried += 1;
         let hops: Vec<Hop> = [first].into_iter().chain(onward.into_iter().map(|hop| graph.hops[hop])).collect();
         let course = course(graph, goals, &hops)?;
-        if prover.holds(&course)? {
-            alarm.get_or_insert(course);
-            continue;
-        }
-        let check = graph.check(&first, None, course.owed.clone());
         let mut passed = BTreeSet::new();
         let routers = hops.iter().filter(|hop| graph.edge(hop.to).is_none()).map(|hop| hop.to);
         let maker = graph.edge(first.to).and_then(|edge| graph.place_of(edge.from));
         let is_simple = maker.into_iter().chain(routers).all(|router| passed.insert(router));
+        if prover.holds(&course)? {
+            alarm.get_or_insert(Alarm { query: course, is_simple });
+            continue;
+        }
+        let check = graph.check(&first, None, course.owed.clone());
         match graph.conclude(check, &hops, &course, &course.reason(prover.cache)) {
             Ok(_) if !is_simple => drop(looping.get_or_insert(course)),
             Ok(failure) => {

@@ -23,7 +23,7 @@ use crate::prover::Prover;
 use crate::{CheckKind, Obstacle, Open, Proof, checks};
 use backward::{Backward, Certainty};
 pub(crate) use clauses::Solution;
-use entries::Judgement;
+use entries::{Alarm, Judgement};
 use vocabulary::Vocabulary;
 pub(crate) use wording::prefixes_in_words;
 
@@ -153,11 +153,11 @@ impl Search<'_, '_> {
             match judgement {
                 Judgement::Real(failure) => proof.failures.push(*failure),
                 Judgement::Open(open) => proof.open.push(*open),
-                Judgement::FalseAlarm(way) | Judgement::Looping(way) if is_violated => {
+                Judgement::FalseAlarm(Alarm { query: way, .. }) | Judgement::Looping(way) if is_violated => {
                     let cause = Err("whether a harmful route can enter here too was left undecided".to_owned());
                     proof.open.push(Open { check: graph.check(hop, None, way.owed.clone()), cause });
                 }
-                Judgement::FalseAlarm(ref way) | Judgement::Looping(ref way) => {
+                Judgement::FalseAlarm(Alarm { query: ref way, .. }) | Judgement::Looping(ref way) => {
                     let text = match judgement {
                         Judgement::Looping(_) => {
                             "a route that enters here breaks the property if it comes back to a router that it has passed, which no invariant can rule out"

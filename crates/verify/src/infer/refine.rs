@@ -11,6 +11,7 @@ use routeproof_spec::Expr;
 use routeproof_symbolic::Result;
 use rustc_hash::FxHashMap;
 
+use super::entries::Alarm;
 use super::shift;
 use super::vocabulary::Vocabulary;
 use crate::graph::Graph;
@@ -18,15 +19,16 @@ use crate::prover::Prover;
 use crate::query::Query;
 
 /// Each of `alarms` holds, although the predicates could not show it. Returns whether there are new ones.
-pub(super) fn learn(prover: &Prover, graph: &Graph, alarms: &[&Query], vocabulary: &mut Vocabulary) -> Result<bool> {
-    let needed = alarms.par_iter().map(|alarm| needed_tests(prover, alarm)).collect::<Result<Vec<_>>>()?;
+pub(super) fn learn(prover: &Prover, graph: &Graph, alarms: &[&Alarm], vocabulary: &mut Vocabulary) -> Result<bool> {
+    let needed = alarms.par_iter().map(|alarm| needed_tests(prover, &alarm.query)).collect::<Result<Vec<_>>>()?;
     let mut is_new = false;
     for test in needed.iter().flatten() {
         is_new |= vocabulary.learn(test, graph)?;
     }
-    // The tests are known, so it is the changes on the way that hide what they will see.
-    for alarm in alarms.iter().filter(|_| !is_new).collect::<Vec<_>>() {
-        for test in shift::earlier(&vocabulary.tests, &statements(alarm)[1..]) {
+    // The tests are known, so it is the changes on the way that hide what they will see. Round a cycle
+    // they could be moved back for ever.
+    for alarm in alarms.iter().filter(|alarm| !is_new && alarm.is_simple).collect::<Vec<_>>() {
+        for test in shift::earlier(&vocabulary.tests, &statements(&alarm.query)[1..]) {
             is_new |= vocabulary.learn(&test, graph)?;
         }
     }
@@ -37,11 +39,13 @@ fn statements(query: &Query) -> &[Stmt] {
     query.policy.as_ref().map_or(&[], |policy| policy.body())
 }
 
-/// How readily a test is taken as a predicate: those that many routers share come first. `None` for control flow.
+/// How readily a test is taken as a predicate: those that many routers share come first. `None` for control flow,
+/// and for the family, which is a predicate from the start if there are two.
 fn rank(test: &Test) -> Option<u8> {
     Some(match test {
-        Test::Written(_) | Test::Unknown(_) | Test::Range { scalar: Scalar::Register(_), .. } => return None,
-        Test::Family(_) => 0,
+        Test::Family(_) | Test::Written(_) | Test::Unknown(_) | Test::Range { scalar: Scalar::Register(_), .. } => {
+            return None;
+        }
         Test::Community(_) | Test::CommunityText(_) => 1,
         Test::Range { scalar: Scalar::NextHop | Scalar::Neighbor | Scalar::IgpMetric, .. } => 5,
         Test::Range { .. } => 2,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use routeproof_model::{Action, Community, CommunityMatcher, Node, PathEdit, PathPattern, PathUnit, Span, Stmt, Test};
 
-/// The most tests that one round adds. Arithmetic in a cycle would otherwise go on without end.
-const MAX_TESTS: usize = 16;
+/// The most tests that one round adds, and that there may be before no round adds any.
+const MAX_NEW: usize = 16;
+const MAX_TESTS: usize = 64;
 
 /// For each of `tests` and each action among `statements`: the test before the action that decides it afterwards.
 pub(super) fn earlier(tests: &[Test], statements: &[Stmt]) -> Vec<Test> {
@@ -63,7 +64,11 @@ pub(super) fn earlier(tests: &[Test], statements: &[Stmt]) -> Vec<Test> {
         }
     }
     let mut seen: BTreeSet<_> = tests.iter().map(routeproof_model::Fingerprint::of).collect();
-    earlier.into_iter().filter(|test| seen.insert(routeproof_model::Fingerprint::of(test))).take(MAX_TESTS).collect()
+    earlier
+        .into_iter()
+        .filter(|test| seen.insert(routeproof_model::Fingerprint::of(test)))
+        .take(MAX_TESTS.saturating_sub(tests.len()).min(MAX_NEW))
+        .collect()
 }
 
 /// Matches the paths that `pattern` matches once `front` is prepended, the empty path aside.

@@ -36,7 +36,7 @@ impl<'s, 'a> Vocabulary<'s, 'a> {
             goal.tests.iter().try_for_each(|text| self.add(text).map(drop))?;
         }
         // Sessions of the two families often run side by side, and a location cannot tell them apart.
-        if Family::ALL.iter().all(|&family| graph.hops.iter().any(|hop| hop.family == family && hop.from.is_some())) {
+        if Family::ALL.iter().all(|&family| graph.hops.iter().any(|hop| hop.family == family)) {
             self.add("ipv4")?;
         }
         Ok(())

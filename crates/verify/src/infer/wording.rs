@@ -20,7 +20,6 @@ const FEW_COMMUNITIES: usize = 8;
 /// Predicates whose values together decide `test`. Where the language falls short, they come near.
 pub(super) fn of(test: &Test, prover: &Prover, graph: &Graph) -> Result<Vec<String>> {
     Ok(match test {
-        Test::Family(_) => vec!["ipv4".into()],
         Test::Prefix(_) => vec![prefixes_in_words(&test.clone().into(), prover)?],
         Test::Community(matcher) => communities(matcher, prover)?,
         Test::CommunityText(pattern) => {
@@ -29,7 +28,7 @@ pub(super) fn of(test: &Test, prover: &Prover, graph: &Graph) -> Result<Vec<Stri
         }
         Test::Path(pattern) => vec![first_equivalent(&test.clone().into(), paths(pattern), prover)?],
         Test::Range { scalar, low, high } => numbers(*scalar, *low, *high, graph),
-        Test::Written(_) | Test::Unknown(_) => Vec::new(),
+        Test::Family(_) | Test::Written(_) | Test::Unknown(_) => Vec::new(),
     })
 }
 

@@ -118,6 +118,19 @@ impl Writer<'_> {
         words::route(&shown) + &ghosts.collect::<String>()
     }
 
+    fn changes(&self, before: &Route, after: &Route) -> Vec<String> {
+        let differs = |scalar| before.get(scalar) != after.get(scalar);
+        let learned =
+            differs(Scalar::Learned).then(|| format!("learned {}", Scalar::Learned.show(after.get(Scalar::Learned))));
+        let ghosts = self.property.ghosts.iter().filter(|ghost| differs(ghost.scalar)).map(|ghost| {
+            match ghost_value(ghost, after) {
+                Ok(value) => format!("{} {value}", ghost.name),
+                Err(holds) => format!("{}{}", if holds { "" } else { "not " }, ghost.name),
+            }
+        });
+        words::contrast(after, before).into_iter().chain(learned).chain(ghosts).collect()
+    }
+
     fn title(&self, Failure { check, result, trace, .. }: &Failure, is_violated: bool) -> String {
         let is_goal = matches!(&self.property.claim, Claim::Safety(goal) if goal.holds.span == check.owed.span);
         let what = match (check.kind, check.hop) {
@@ -154,7 +167,7 @@ impl Writer<'_> {
             for (place, visit) in trace.iter().enumerate() {
                 let before = place.checked_sub(1).and_then(|before| trace[before].route.as_ref());
                 let changes =
-                    before.zip(visit.route.as_ref()).map(|(before, after)| words::contrast(after, before).join(", "));
+                    before.zip(visit.route.as_ref()).map(|(before, after)| self.changes(before, after).join(", "));
                 finding.fact(
                     self.place_words(visit.place),
                     changes.map_or_else(|| outcome(visit), |it| if it.is_empty() { "unchanged".into() } else { it }),
