@@ -12,7 +12,7 @@ use super::config::Notes;
 use super::dialects::{Dialect, Global};
 use super::ospf::PortOspf;
 use super::outside::Outside;
-use super::packets::Bindings;
+use super::packets::{Bindings, is_attachment};
 use super::phrases::Phrases;
 use super::values::rate;
 use super::words::{Fault, REDACTED, Unread, Words};
@@ -113,10 +113,12 @@ impl<'a> Interfaces<'a> {
                 continue;
             }
             if let Some(area) = port.apply((command, phrase), negated, words, head.dialect, notes)? {
+                // A service instance may have ACLs of its own.
+                let area = if entry.body().into_iter().any(is_attachment) { Area::Acl } else { area };
                 notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
                 outside.scan(words.line);
                 if area == Area::Acl {
-                    outside.acl_uses.extend(words);
+                    outside.acl_uses.extend(words.chain(entry.body().into_iter().flatten()));
                 }
             }
         }

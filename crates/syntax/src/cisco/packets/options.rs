@@ -71,6 +71,7 @@ impl EntryReader<'_, '_, '_> {
                 }
                 return Ok(None);
             }
+            "option" if words.eat_exactly("any-options") => Match::equals(Header::Options, 1),
             "counter" | "sequence" => return Ok(words.name("a value").map(|_| None)?),
             "time-range" => return Err(Fault::Unknown("it holds only at some times")),
             "reflect" => return Err(Fault::Unknown("the sessions that it opens are not modelled")),
