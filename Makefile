@@ -21,7 +21,7 @@ $(Z3):
 endif
 
 .DEFAULT_GOAL := build
-.PHONY: build demo test lint bench book
+.PHONY: build demo test test-frr lint bench book
 
 build: | $(Z3)
 	cargo build --locked --release --package routeproof
@@ -33,6 +33,11 @@ demo: build
 
 test: | $(Z3)
 	cargo test --locked --workspace
+
+# BGPD names another build of FRR's daemon.
+test-frr: | $(Z3)
+	test -x $(or $(BGPD),/usr/lib/frr/bgpd) || scripts/install-packages frr
+	cargo test --locked --workspace --test frr -- --ignored --nocapture
 
 lint: | $(Z3)
 	cargo fmt --check

@@ -268,8 +268,6 @@ pub struct Export {
     pub hold_back: Setting<HoldBack>,
     /// Filters of the whole process, such as an aggregate's suppression. They run before `filters`.
     pub gates: Vec<Filter>,
-    /// A learned MED is cleared before the filters toward an external peer, and not only after them.
-    pub clears_med_first: bool,
     /// Per-peer changes made before the filters, such as a fixed MED.
     pub presets: Vec<Stmt>,
     /// With the vendor's default, where that is not to permit.

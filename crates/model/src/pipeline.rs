@@ -192,9 +192,6 @@ fn export(exchange: &Exchange, ends: Ends) -> Vec<Stmt> {
     checks.extend(before);
     checks.extend(hold_back(export, ends.span));
     checks.extend(export.gates.iter().cloned().map(Stmt::Filter));
-    if export.clears_med_first && kind == PeeringKind::External {
-        checks.push(clear_learned_med());
-    }
     checks.extend(export.presets.iter().cloned());
     checks.extend(export_filters(export, kind));
     checks.extend(after);
@@ -236,11 +233,6 @@ fn export_filters(export: &Export, kind: PeeringKind) -> Vec<Stmt> {
     }
     let (then, otherwise) = (with(changes), with(Changes::All));
     vec![Stmt::If { cond: learned_internally(), then, otherwise, span: Span::default() }]
-}
-
-/// What [`Export::clears_med_first`] does.
-pub fn clear_learned_med() -> Stmt {
-    provided(!learned(Learned::Local), vec![Stmt::set(Scalar::Med, 0, Span::default())])
 }
 
 /// RFC 4271, 5.1.4: a learned MED does not go to another AS, but one that the filters set does.

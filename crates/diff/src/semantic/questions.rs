@@ -237,13 +237,7 @@ impl Exchanges<'_> {
         {
             tail.push(Stmt::Do(Action::EditPathBeneath(routeproof_model::PathEdit::Prepend(left.clone())), nowhere));
         }
-        let filters = pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, tail);
-        let head = (is_external && exchange.export.clears_med_first).then(pipeline::clear_learned_med);
-        Policy::new(
-            filters.name().clone().as_str(),
-            filters.span(),
-            head.into_iter().chain(filters.body().iter().cloned()).collect(),
-        )
+        pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, tail)
     }
 
     /// What the whole process or the peering's own settings do to a route, and `default-originate`.

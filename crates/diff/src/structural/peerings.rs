@@ -146,7 +146,6 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange, roles: &
         gates: _,
         presets: _,
         filters: _,
-        clears_med_first: _,
         no_client_to_client,
         reflected_changes,
         filters_can_lift_no_export,

@@ -85,7 +85,6 @@ impl<'a> Link<'_, 'a> {
         let mut export = Export {
             no_client_to_client: site.no_client_to_client.map(|span| Setting::new(true, span)).unwrap_or_default(),
             reflected_changes: self.reflected_changes(),
-            clears_med_first: self.rules.clears_med_first && keeps_med.is_none(),
             presets: keeps_med.map(rewrite_med).into_iter().collect(),
             filters: self.filters(Direction::Export, resolver)?,
             next_hop: self.next_hop(),
@@ -93,7 +92,7 @@ impl<'a> Link<'_, 'a> {
             ..Export::default()
         };
         if let Some(suppression) = &site.suppression {
-            suppression.apply(&mut export, options, site.family, resolver)?;
+            suppression.apply(&mut export, options, site.family, self.purpose(Direction::Export), resolver)?;
         }
         self.doubt_reflected_changes(&mut export, resolver);
         self.edit_sent_path(&mut export, resolver);

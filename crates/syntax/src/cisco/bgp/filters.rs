@@ -36,13 +36,18 @@ impl<'a> Link<'_, 'a> {
         Ok(filters)
     }
 
+    pub fn purpose(&self, direction: Direction) -> Purpose {
+        let drops_med = self.kind == PeeringKind::External && self.options.is(Flag::KeepsMed).is_none();
+        Purpose::Neighbor { med_restarts: self.rules.med_restarts && direction == Direction::Export && drops_med }
+    }
+
     fn route_map(
         &mut self,
         direction: Direction,
         (name, statement): Named<'a>,
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<Filter, Problem> {
-        let policy = resolver.route_map(name, Purpose::Neighbor, self.site.family, statement)?;
+        let policy = resolver.route_map(name, self.purpose(direction), self.site.family, statement)?;
         let by_path = self.options.filters.get(&(direction, FilterKind::AsPath));
         if let Some((_, list)) = by_path.filter(|_| self.rules.map_filters_first.is_none())
             && resolver.touched_by(&policy).contains(&Attribute::Path)

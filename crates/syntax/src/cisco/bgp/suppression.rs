@@ -44,6 +44,7 @@ impl Suppression {
         export: &mut Export,
         options: &Options<'a>,
         family: Family,
+        purpose: Purpose,
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<(), Problem> {
         let Some((name, unread)) = options.unsuppress_map else {
@@ -52,7 +53,7 @@ impl Suppression {
             return Ok(());
         };
         let span = unread.arguments.span();
-        let map = Filter::new(resolver.route_map(name, Purpose::Neighbor, family, unread)?, span);
+        let map = Filter::new(resolver.route_map(name, purpose, family, unread)?, span);
         let only_by_map = Stmt::when(self.hidden.clone(), vec![Stmt::Filter(map)], Span::default());
         export.gates.push(permitting("unsuppress-map", vec![only_by_map], span));
         // The route-map is the last filter.

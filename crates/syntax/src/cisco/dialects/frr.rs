@@ -66,7 +66,7 @@ const RULES: Rules = Rules {
         map_filters_first: Some(false),
         reflected_changes: Some(Changes::None),
         sent_by_default: &CommunityKind::ALL,
-        clears_med_first: true,
+        med_restarts: true,
         spares_peer_as: true,
         honours_well_known: true,
         unsuppress_replaces_map: true,

@@ -87,7 +87,7 @@ pub(super) const RULES: Rules = Rules {
         sent_by_default: &[],
         sends_all_internally: false,
         checks_peer_as: false,
-        clears_med_first: false,
+        med_restarts: false,
         edits_path_first: false,
         spares_peer_as: false,
         replacing_implies_all: false,

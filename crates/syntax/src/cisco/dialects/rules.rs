@@ -179,7 +179,8 @@ pub(in crate::cisco) struct ExchangeRules {
     pub sends_all_internally: bool,
     /// A path that starts with the peer's AS is not sent to it.
     pub checks_peer_as: bool,
-    pub clears_med_first: bool,
+    /// Toward an external peer, `set metric +N` adds to 0, and not to a learned MED.
+    pub med_restarts: bool,
     /// Private AS numbers are removed, and the peer's replaced, before the outbound route-map.
     pub edits_path_first: bool,
     /// The peer's own AS is not removed as a private one.

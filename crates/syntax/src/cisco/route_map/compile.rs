@@ -15,9 +15,22 @@ use crate::cisco::words::{UNKNOWN_STATEMENT, Unread, Words};
 pub(in crate::cisco) enum Purpose {
     /// Nowhere in particular: every statement works.
     Alone,
-    Neighbor,
+    Neighbor {
+        /// `set metric +N` adds to 0, and not to a learned MED.
+        med_restarts: bool,
+    },
     /// On the way into the BGP table.
     Origination,
+}
+
+impl Purpose {
+    pub(super) fn is_neighbor(self) -> bool {
+        matches!(self, Purpose::Neighbor { .. })
+    }
+
+    pub(super) fn restarts_med(self) -> bool {
+        self == Purpose::Neighbor { med_restarts: true }
+    }
 }
 
 /// Routers refuse or deny at about this depth.
@@ -121,6 +134,7 @@ impl Clause<'_> {
         let stops_early = self.onward.is_some() && !rules.continues_in_origination;
         self.subroutine.is_some()
             || self.matches.keys().any(|(kind, _)| kind.depends_on(purpose, rules))
+            || purpose.restarts_med() && self.sets.keys().any(|key| key.0 == Set::Metric)
             || purpose == Purpose::Origination && (stops_early || self.sets.keys().any(|key| key.0 == Set::MetricType))
     }
 }

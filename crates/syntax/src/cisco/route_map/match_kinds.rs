@@ -95,8 +95,8 @@ impl Match {
 
     pub fn depends_on(self, purpose: Purpose, rules: &MapRules) -> bool {
         match self {
-            Match::Number(Scalar::Tag) => purpose == Purpose::Neighbor && !rules.neighbors_match_tags,
-            Match::SourceProtocol => purpose == Purpose::Neighbor,
+            Match::Number(Scalar::Tag) => purpose.is_neighbor() && !rules.neighbors_match_tags,
+            Match::SourceProtocol => purpose.is_neighbor(),
             Match::Addresses(_, Some(Scalar::Neighbor)) | Match::PeeringType => purpose == Purpose::Origination,
             Match::PolicyList => true,
             _ => false,

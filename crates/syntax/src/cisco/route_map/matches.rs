@@ -86,7 +86,7 @@ impl<'a> Resolver<'_, 'a> {
         if any.is_empty() {
             any.push(unknown(self, NOT_IN_MODEL));
         }
-        if kind.depends_on(purpose, &self.rules.maps) && purpose == Purpose::Neighbor && kind != Match::PolicyList {
+        if kind.depends_on(purpose, &self.rules.maps) && purpose.is_neighbor() && kind != Match::PolicyList {
             any.push(unknown(self, "a router may ignore this test in a neighbor's route-map"));
         }
         let Some(family) = kind.family() else { return Ok(either(any)) };

@@ -1,6 +1,6 @@
 //! The `set` lines of a route-map.
 
-use routeproof_model::{Action, AsSet, Family, NextHop, Origin, PathEdit, Problem, Scalar, Span, Stmt, Test};
+use routeproof_model::{Action, AsSet, Family, NextHop, Origin, PathEdit, Problem, Scalar, Span, Stmt, Test, pipeline};
 
 use super::{Clause, Purpose, Set};
 use crate::cisco::resolver::Resolver;
@@ -29,6 +29,9 @@ impl<'a> Resolver<'_, 'a> {
                     vec![Action::Unknown { line, touches: kind.touches() }]
                 }
             };
+            if purpose.restarts_med() && matches!(actions[..], [Action::Add { from: Scalar::Med, .. }]) {
+                stmts.push(pipeline::drop_learned_med());
+            }
             let steps = actions.into_iter().map(|action| Stmt::Do(action, words.span()));
             match kind {
                 Set::NextHop(family) => {
