@@ -89,7 +89,7 @@ pub(super) const RULES: Rules = Rules {
         checks_peer_as: false,
         med_restarts: false,
         edits_path_first: false,
-        spares_peer_as: false,
+        spares_peer_as: true,
         replacing_implies_all: false,
         honours_well_known: false,
         unsuppress_replaces_map: false,
