@@ -37,6 +37,8 @@ pub struct Bgp {
     pub originations: Vec<Origination>,
     /// Routes of other protocols are offered straight to each export policy, and never enter the BGP table.
     pub exports_other_protocols: bool,
+    /// A BGP route is sent only while no route of another protocol has displaced it.
+    pub sends_only_active: Setting<bool>,
     /// Lines that may put any route in the BGP table, such as an import from a VPN or another VRF.
     pub unknown_sources: Vec<Arc<Unmodelled>>,
 }

@@ -12,15 +12,15 @@ use crate::{
 pub fn of_source(router: &Router, vrf: &Vrf, source: RouteSource) -> Cond {
     match source {
         // Any protocol may supply the prefix, and its metric and tag with it.
-        RouteSource::Network(prefix) => local(Some(&[]), &[], [prefixes([(prefix, Span::default())])]),
-        RouteSource::Aggregate(prefix) => bare(prefix, Protocol::Aggregate),
+        RouteSource::Network(prefix) => local(Some(&[]), &[], [exactly(prefix)]),
+        RouteSource::Aggregate(prefix) => Cond::All(vec![bare(Protocol::Aggregate), exactly(prefix)]),
         RouteSource::Protocol(protocol) => table(router, vrf, |other| other == protocol),
     }
 }
 
 /// The route that `default-originate` starts from.
 pub fn default_route(family: Family) -> Cond {
-    bare(family.net(0, 0), Protocol::Bgp)
+    Cond::All(vec![bare(Protocol::Bgp), exactly(family.net(0, 0))])
 }
 
 /// A route of the router's own that has no BGP attributes yet.
@@ -52,7 +52,11 @@ pub fn table(router: &Router, vrf: &Vrf, wanted: impl Fn(Protocol) -> bool) -> C
     for (protocol, prefix) in [(Protocol::Connected, &subnet as &dyn Fn(IpNet) -> IpNet), (Protocol::Local, &host)] {
         if wanted(protocol) && router.addresses(&vrf.name).next().is_some() {
             let own = prefixes(router.addresses(&vrf.name).map(|own| (prefix(own.net), own.span)));
-            kinds.push(local(Some(&[]), &[], [is(protocol), zero(Scalar::Med), zero(Scalar::Tag), own]));
+            kinds.push(local(
+                Some(&[]),
+                &[],
+                [Scalar::Med, Scalar::Tag, Scalar::Origin].map(zero).into_iter().chain([is(protocol), own]),
+            ));
         }
     }
     for open in vrf.open_protocols.iter().filter(|open| wanted(open.value)) {
@@ -96,19 +100,29 @@ fn prefixes(prefixes: impl IntoIterator<Item = (IpNet, Span)>) -> Cond {
     Test::Prefix(PrefixList::of_ranges("", ranges)).into()
 }
 
-fn bare(prefix: IpNet, protocol: Protocol) -> Cond {
-    let zeros = [Scalar::Med, Scalar::Tag, Scalar::Origin, Scalar::NextHop].map(zero);
-    local(Some(&[]), &[], zeros.into_iter().chain([is(protocol), prefixes([(prefix, Span::default())])]))
+/// Holds for the routes with this very prefix.
+pub fn exactly(prefix: IpNet) -> Cond {
+    prefixes([(prefix, Span::default())])
 }
 
-fn local(path: Option<&[u32]>, communities: &[Community], more: impl IntoIterator<Item = Cond>) -> Cond {
-    let mut parts = vec![
+/// A route that the router makes from nothing, whatever its prefix.
+pub fn bare(protocol: Protocol) -> Cond {
+    let zeros = [Scalar::Med, Scalar::Tag, Scalar::Origin, Scalar::NextHop].map(zero);
+    local(Some(&[]), &[], zeros.into_iter().chain([is(protocol)]))
+}
+
+/// What holds of every route of the router's own before BGP takes it.
+pub fn own() -> Cond {
+    Cond::All(vec![
         Cond::equals(Scalar::Learned, Learned::Local as u128),
         Cond::equals(Scalar::LocalPref, Scalar::LocalPref.default_value()),
         zero(Scalar::Weight),
         zero(Scalar::Neighbor),
-        Cond::has_exactly(CommunityMatcher::everything(), communities),
-    ];
+    ])
+}
+
+fn local(path: Option<&[u32]>, communities: &[Community], more: impl IntoIterator<Item = Cond>) -> Cond {
+    let mut parts = vec![own(), Cond::has_exactly(CommunityMatcher::everything(), communities)];
     parts.extend(path.map(|path| Test::Path(PathPattern::exactly(path)).into()));
     parts.extend(more);
     Cond::All(parts)

@@ -151,6 +151,12 @@ pub enum Area {
     Acl,
     Ospf,
     AdminDistance,
+    /// When and how a static or aggregate route forwards.
+    StaticRoute,
+    /// Which process of a protocol is redistributed.
+    Redistribution,
+    /// Whether a BGP session can come up.
+    Sessions,
     /// BGP statements that cannot change a route's attributes or whether a filter passes it: timers, limits,
     /// best-path choice, other address families.
     Bgp,

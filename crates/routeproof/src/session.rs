@@ -28,6 +28,8 @@ pub struct Session {
     pub warnings: Vec<Problem>,
     /// What a reader of the result must know about how the files were taken.
     pub notes: Vec<String>,
+    /// The files in folders that are no configs.
+    pub skipped: Vec<PathBuf>,
     pub timings: Vec<(&'static str, Duration)>,
     lap_start: Instant,
 }
@@ -42,6 +44,7 @@ impl Session {
             inputs: Vec::new(),
             warnings: Vec::new(),
             notes: Vec::new(),
+            skipped: Vec::new(),
             timings: Vec::new(),
             lap_start,
         }
@@ -100,7 +103,10 @@ impl Session {
                     guessed.extend(detection.guessed.then_some(name));
                     configs.push((self.add(&candidate.path, text), detection.vendor, &candidate.path));
                 }
-                None => skipped.push(name),
+                None => {
+                    self.skipped.push(candidate.path.clone());
+                    skipped.push(name);
+                }
             }
         }
         if !skipped.is_empty() {

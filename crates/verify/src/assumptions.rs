@@ -1,7 +1,7 @@
 //! Refuses assumptions that no route satisfies, since anything follows from them.
 
 use routeproof_model::topology::Topology;
-use routeproof_model::{Cond, Fingerprint, Node, Problem, Test};
+use routeproof_model::{Cond, Family, Fingerprint, Node, Problem, Test};
 use routeproof_spec::{Clause, Place, Property};
 use routeproof_symbolic::{Cache, Logic, Space, State};
 use rustc_hash::FxHashSet;
@@ -9,6 +9,24 @@ use rustc_hash::FxHashSet;
 pub(crate) fn require_satisfiable(property: &Property, topology: &Topology, cache: &Cache) -> Result<(), Problem> {
     let families = Cond::Any(property.families.iter().map(|&family| Test::Family(family).into()).collect());
     let mut seen = FxHashSet::default();
+    for clause in &property.assumptions {
+        let covered = property.places.iter().filter_map(|place| match *place {
+            Place::Edge(edge) if edge.sender.is_none() && clause.at.contains(*place) => Some(edge),
+            _ => None,
+        });
+        let is_carried = |family: &&Family| covered.clone().any(|edge| topology.carries(&edge, **family));
+        let carried =
+            Cond::Any(property.families.iter().filter(is_carried).map(|&it| Test::Family(it).into()).collect());
+        let [of_any, of_carried] =
+            [&families, &carried].map(|it| is_empty(&Cond::All(vec![it.clone(), clause.holds.cond.clone()]), cache));
+        if (of_any, of_carried) == (Ok(false), Ok(true)) {
+            return Err(Problem::new(
+                clause.holds.span,
+                "only routes of a family that these neighbors do not send satisfy this",
+            )
+            .with_help("a proof under it would say nothing about the network"));
+        }
+    }
     for place in &property.places {
         let &Place::Edge(edge) = place else { continue };
         let Some(end) = edge.receiver.filter(|_| edge.sender.is_none()) else { continue };

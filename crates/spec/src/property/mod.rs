@@ -69,6 +69,15 @@ pub enum Argument {
 }
 
 impl Property {
+    /// Whether its goal is about next hops.
+    pub fn reads_addresses(&self) -> bool {
+        match &self.claim {
+            Claim::Safety(goal) => goal.holds.reads_addresses,
+            Claim::Liveness(liveness) => liveness.goal.holds.reads_addresses,
+            Claim::Prefer { .. } => false,
+        }
+    }
+
     /// What is assumed of the routes on an edge from an external peer.
     pub fn assumed(&self, edge: Edge) -> impl Iterator<Item = &Clause> {
         self.assumptions.iter().filter(move |clause| clause.at.contains(Place::Edge(edge)))

@@ -75,7 +75,7 @@ impl Context<'_> {
         let claim = match kind.value.as_str() {
             "safety" => Claim::Safety(self.anywhere(body, &area)?),
             "liveness" => Claim::Liveness(Box::new(self.liveness(body, fields, &area)?)),
-            _ => self.ready_made(kind, body, &mut ghosts)?,
+            _ => self.ready_made(kind, body, &area, &mut ghosts)?,
         };
         if let Claim::Safety(goal) = &claim {
             area.require(goal)?;

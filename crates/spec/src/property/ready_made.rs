@@ -1,16 +1,17 @@
 //! Common properties, which stand for a ghost and a safety clause.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use routeproof_model::topology::Party;
 use routeproof_model::{Peer, Problem, Span};
 
+use super::read::Area;
 use super::{Claim, Clause, Context};
 use crate::expr::{Declaration, Scope};
 use crate::names::Parties;
 use crate::yaml::{Node, Text};
-use crate::{Ghost, Location, Result};
+use crate::{Ghost, Location, Place, Result};
 
 /// The ghosts of one property.
 pub(super) struct Ghosts {
@@ -33,13 +34,13 @@ impl Ghosts {
 }
 
 impl Context<'_> {
-    pub(super) fn ready_made(&self, kind: &Text, node: &Node, ghosts: &mut Ghosts) -> Result<Claim> {
+    pub(super) fn ready_made(&self, kind: &Text, node: &Node, area: &Area, ghosts: &mut Ghosts) -> Result<Claim> {
         let span = kind.span;
         let (at, holds) = match kind.value.as_str() {
             "no_transit" => {
                 let among = node.fields("`no_transit`", &["among"])?.require("among")?;
                 let members = self.externals(among)?;
-                let (values, sources) = self.source_ases(&members, among)?;
+                let (values, sources) = self.source_ases(&members, area, among)?;
                 let ghost = ghosts.add("transit_from", values, sources, true);
                 (Location::toward(members, &written(among)?, among.span, self.topology), format!("{ghost} == none"))
             }
@@ -81,7 +82,7 @@ impl Context<'_> {
     }
 
     /// A value for each AS among `members`, and the value of each end. A peer whose AS is not given has its own.
-    fn source_ases(&self, members: &Parties, node: &Node) -> Result<(Vec<String>, Vec<u32>)> {
+    fn source_ases(&self, members: &Parties, area: &Area, node: &Node) -> Result<(Vec<String>, Vec<u32>)> {
         let (mut values, mut places) = (vec!["none".to_owned()], BTreeMap::new());
         let sources = self.each_end(|end| {
             let asn = self.topology.ends[end].peering.remote_as.value;
@@ -100,10 +101,14 @@ impl Context<'_> {
                 .problem(format!("the listen range {} takes peers of any AS, which cannot be told apart", open.peer))
                 .with_help("leave it out, or write a `safety` property with a ghost of your own"));
         }
-        if values.len() < 3 {
-            return Err(
-                node.problem("these neighbors are all of one AS, so there is no transit among them to rule out")
-            );
+        let senders = area.places.iter().filter_map(|place| match place {
+            Place::Edge(edge) if edge.sender.is_none() => Some(sources[edge.receiver?]),
+            _ => None,
+        });
+        if senders.filter(|&source| source != 0).collect::<BTreeSet<_>>().len() < 2 {
+            let message =
+                format!("there is no transit to rule out, since these neighbors are not of two ASes{}", area.words);
+            return Err(node.problem(message));
         }
         Ok((values, sources))
     }

@@ -10,6 +10,7 @@ use super::lines::Line;
 use super::packets::is_attachment;
 use super::phrases::Phrases;
 use super::strays::refuse_strays;
+use super::tables::REPLICATED;
 use super::words::{Unread, Words};
 
 /// The global commands that filter packets in ways that the model does not hold.
@@ -94,7 +95,8 @@ impl<'a> Outside<'a> {
         if defines || block.head.is_some_and(is_unknown_list) {
             self.define(block)?;
         }
-        body.into_iter().chain([line]).for_each(|line| self.scan(line));
+        let holds_routes = ["interface", "global-address-family"].iter().any(|head| name.starts_with(head));
+        body.into_iter().chain([line]).for_each(|line| self.scan_line(line, holds_routes));
         Ok(())
     }
 
@@ -156,6 +158,10 @@ impl<'a> Outside<'a> {
 
     /// Notes what a line refers to, and whether it makes routes that the config does not list.
     pub fn scan(&mut self, line: Line<'a>) {
+        self.scan_line(line, false);
+    }
+
+    fn scan_line(&mut self, line: Line<'a>, holds_routes: bool) {
         let (negated, mut words) = line.command();
         if negated || words.keyword(&["description", "remark", "banner"]).is_some() {
             return;
@@ -168,8 +174,13 @@ impl<'a> Outside<'a> {
         let opened = match first_two.join(" ").as_str() {
             "ip local" if words.nth(2).is_some_and(|word| word == "pool") => Some(Protocol::Connected),
             "ip default-network" => Some(Protocol::Static),
+            // An address in a block that is not expanded, such as a range of interfaces.
+            "ip address" | "ipv4 address" | "ipv6 address" if holds_routes => Some(Protocol::Connected),
             _ => None,
         };
+        if holds_routes && first_two.first().is_some_and(|word| word == "route-replicate") {
+            self.open_protocols.extend(REPLICATED.map(|protocol| (None, Setting::new(protocol, line.span))));
+        }
         self.open_protocols.extend(opened.map(|protocol| (None, Setting::new(protocol, line.span))));
         let mut words = Words::of(line);
         while let Some(word) = words.next() {

@@ -116,7 +116,14 @@ impl<'a> StaticRoutes<'a> {
         let unmodelled = read_options(&mut route, words)?;
         if !unmodelled.is_empty() {
             let statement = (negated, vrf, prefix, &route.next_hop, &unmodelled);
-            notes.sections.add(Area::Other, "static route options", route.span, statement);
+            let steers =
+                unmodelled.iter().any(|(option, _)| ["track", "nexthop-vrf", "vrf", "global"].contains(option));
+            notes.sections.add(
+                if steers { Area::StaticRoute } else { Area::Other },
+                "static route options",
+                route.span,
+                statement,
+            );
         }
         if !unmodelled.contains(&("multicast", None)) {
             let routes = self.routes.entry((vrf, prefix)).or_default();

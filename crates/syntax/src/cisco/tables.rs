@@ -10,7 +10,7 @@ use super::vrfs::{Command, Statement};
 use super::words::Words;
 
 /// What a leak from another table can bring.
-const REPLICATED: [Protocol; 8] = {
+pub(super) const REPLICATED: [Protocol; 8] = {
     use Protocol::*;
     [Static, Connected, Ospf, Ospf3, Isis, Rip, Eigrp, Other]
 };
@@ -30,7 +30,7 @@ pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
     }
     for (name, unread) in &config.static_routes.unread {
         let line = resolver.unmodelled(*unread);
-        resolver.notes.sections.add(Area::Other, "static route options", line.span, line.key);
+        resolver.notes.sections.add(Area::StaticRoute, "static route options", line.span, line.key);
         tables.get(name).open_protocols.push(Setting::new(Protocol::Static, line.span));
     }
     let suspects = config.outside.suspects();
@@ -126,7 +126,10 @@ fn open_unlisted(vrf: &mut Vrf, is_shared_with_host: bool) {
         let RouteSource::Protocol(protocol) = origination.source else { continue };
         // The host's addresses, and the other daemons' configs, may be in other files.
         let is_listed = protocol == Protocol::Static && !vrf.static_routes.is_empty();
-        if protocol == Protocol::Other || is_shared_with_host && !is_listed {
+        // So may the IGP's, in an excerpt.
+        let is_in_config =
+            matches!(protocol, Protocol::Static | Protocol::Connected | Protocol::Local | Protocol::Aggregate);
+        if !is_in_config || is_shared_with_host && !is_listed {
             vrf.open_protocols.push(Setting::new(protocol, origination.span));
         }
     }

@@ -48,6 +48,12 @@ pub(super) fn hidden_addresses<'t>(root: Node<'t>) -> FxHashMap<&'t str, Span> {
     let is_dynamic =
         |node: &Node| matches!(node.word(), "dhcp" | "dhcp-client" | "dhcpv6-client" | "negotiate-address");
     for port in root.each("interfaces") {
+        // Ranges are not expanded.
+        if let Some(node) = port.subtree().find(|node| port.word() == "interface-range" && node.word() == "address") {
+            for instance in instances.values().copied().chain([Vrf::DEFAULT]) {
+                found.entry(instance).or_insert(node.span());
+            }
+        }
         for unit in port.each("unit") {
             if let Some(node) = unit.each("family").flat_map(Node::children).find(is_dynamic) {
                 let instance = instances.get(format!("{}.{}", port.word(), unit.word()).as_str());

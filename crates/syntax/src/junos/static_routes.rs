@@ -145,7 +145,8 @@ impl<'t> Reader<'_, 't> {
             let has_options = matches!(node.word(), "as-path" | "preference" | "metric" | "tag");
             let is_value = block.is_keyword() && block.bare_number().is_some_and(|value| value.word() == node.word());
             if node.is_outside() || node.word() == "policy" {
-                self.notes.outside_with_definitions(Area::Other, &self.section, node);
+                let area = if matches!(node.word(), "policy" | "no-install") { Area::StaticRoute } else { Area::Other };
+                self.notes.outside_with_definitions(area, &self.section, node);
             } else if has_options {
                 self.survey(node);
             } else if !READ.contains(&node.word()) && !is_value && !matches!(node.word(), "path" | "origin") {

@@ -41,7 +41,7 @@ fn each_change_outside_the_model_shows_in_its_section() {
         ("set protocols bgp group a preference 9", Area::AdminDistance, "bgp preference"),
         ("set firewall family any filter F term t then discard", Area::Acl, "firewall family any"),
         ("set interfaces xe-0/0/0.0 family inet filter group 1", Area::Acl, "other uses of filters"),
-        ("set routing-options static route 10.0.0.0/8 no-install", Area::Other, "routing-options static"),
+        ("set routing-options static route 10.0.0.0/8 no-install", Area::StaticRoute, "routing-options static"),
         ("set groups spare system ntp server 192.0.2.9", Area::Other, "groups"),
         ("set logical-systems L protocols bgp group b peer-as 2", Area::Other, "logical-systems"),
     ] {

@@ -80,7 +80,16 @@ impl<'a> Graph<'a> {
             Place::Router(router) => self.premises.selected[family as usize][router].clone(),
             Place::Edge(edge) if edge.sender.is_some() => self.premises.in_transit[family as usize].clone(),
             Place::Edge(edge) => {
-                self.entering(edge.from, family, self.property.assumed(edge).map(|it| it.holds.cond.clone()))
+                let assumed = || self.property.assumed(edge).map(|it| it.holds.cond.clone());
+                let fresh = self.entering(edge.from, family, assumed());
+                let is_known = |&end: &usize| self.topology.peer_of(end).is_some() && !self.property.ghosts.is_empty();
+                let Some(end) = edge.receiver.filter(is_known) else { return fresh };
+                // The route may have been in the network before, so its ghosts may have any value.
+                let reason = "the peer is one of the routers, but routes are not followed through its VRF or session";
+                let line = Test::Unknown(super::about(self.topology.ends[end].peering, reason)).into();
+                let returning =
+                    [self.premises.in_transit[family as usize].cond.clone(), line].into_iter().chain(assumed());
+                Premise::all([Cond::Any(vec![fresh.cond.clone(), Cond::All(returning.collect())])])
             }
         }
     }

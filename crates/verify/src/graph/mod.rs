@@ -6,7 +6,9 @@ use std::sync::Arc;
 
 use routeproof_model::pipeline::Ends;
 use routeproof_model::topology::{Edge, Party, Topology};
-use routeproof_model::{Family, Policy, Span};
+use routeproof_model::{
+    Action, Attribute, Cond, Family, Fingerprint, NextHop, Peering, Policy, Scalar, Span, Stmt, Unmodelled,
+};
 use routeproof_spec::{Clause, Expr, Place, Property};
 
 use crate::premise::Premise;
@@ -125,10 +127,23 @@ impl<'a> Graph<'a> {
     /// All that `hop` does to a route and its ghosts, with its own lines and addresses.
     pub fn policy(&self, hop: &Hop) -> Arc<Policy> {
         let (router, end) = self.maker(hop);
-        let ends = end
-            .map(|end| &self.topology.ends[end])
-            .map(|end| Ends::of(&self.topology.routers[router], end.vrf, end.peering));
-        hop.way.policy(ends.unwrap_or_default(), hop.way.updates(&self.property.ghosts, router, self.edge(hop.site)))
+        let own = end.map(|end| &self.topology.ends[end]);
+        let mut ends = own.map(|it| Ends::of(&self.topology.routers[router], it.vrf, it.peering)).unwrap_or_default();
+        // A session can only come up on the address that the other end names.
+        let others = self.edge(hop.site).into_iter().flat_map(|edge| [edge.sender, edge.receiver]).flatten();
+        let mut others = others.filter(|&other| Some(other) != end);
+        ends.local = ends.local.or_else(|| self.topology.ends[others.next()?].peering.peer.address());
+        let mut updates = hop.way.updates(&self.property.ghosts, router, self.edge(hop.site));
+        if let Some(own) = own.filter(|_| ends.local.is_none() && self.property.reads_addresses()) {
+            let line = about(own.peering, "the config does not show the router's own address on this peering");
+            let any =
+                Stmt::Do(Action::Unknown { line, touches: vec![Attribute::Scalar(Scalar::NextHop)] }, own.peering.span);
+            updates[1].insert(
+                0,
+                Stmt::when(Cond::equals(Scalar::NextHop, NextHop::Own.number()), vec![any], Span::default()),
+            );
+        }
+        hop.way.policy(ends, updates)
     }
 
     pub fn transfer(&self, hop: &Hop) -> &Transfer {
@@ -136,7 +151,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Makes the hop numbered `hop` apply only to routes that also satisfy `more`.
-    pub fn restrict(&mut self, hop: usize, more: routeproof_model::Cond) {
+    pub fn restrict(&mut self, hop: usize, more: Cond) {
         let Transfer { premise, policy } = self.transfer(&self.hops[hop]).clone();
         self.hops[hop].transfer = self.transfers.len();
         self.transfers.push(Transfer { premise: Premise::all([premise.cond.clone(), more]), policy });
@@ -149,4 +164,11 @@ impl<'a> Graph<'a> {
         graph.hops.iter_mut().enumerate().for_each(|(id, hop)| hop.transfer = id);
         graph
     }
+}
+
+/// Stands for something that is not known about a peering.
+fn about(peering: &Peering, reason: &str) -> Arc<Unmodelled> {
+    let (span, text) = (peering.span, format!("neighbor {}", peering.peer));
+    let key = Fingerprint::of(&(reason, span.file, span.line, &text));
+    Arc::new(Unmodelled { span, text: text.into(), reason: reason.into(), key })
 }

@@ -20,7 +20,13 @@ use crate::query::Query;
 
 /// Each of `alarms` holds, although the predicates could not show it. Returns whether there are new ones.
 pub(super) fn learn(prover: &Prover, graph: &Graph, alarms: &[&Alarm], vocabulary: &mut Vocabulary) -> Result<bool> {
-    let needed = alarms.par_iter().map(|alarm| needed_tests(prover, &alarm.query)).collect::<Result<Vec<_>>>()?;
+    let needed = |alarm: &&Alarm| {
+        // What keeps every route from going round a cycle is worth more than what keeps this one harmless.
+        let never = Arc::new(Expr::described(Cond::Const(false), String::new(), Span::default()));
+        let impassable = Query { owed: never, ..alarm.query.clone() };
+        needed_tests(prover, if !alarm.is_simple && prover.holds(&impassable)? { &impassable } else { &alarm.query })
+    };
+    let needed = alarms.par_iter().map(needed).collect::<Result<Vec<_>>>()?;
     let mut is_new = false;
     for test in needed.iter().flatten() {
         is_new |= vocabulary.learn(test, graph)?;
@@ -28,11 +34,16 @@ pub(super) fn learn(prover: &Prover, graph: &Graph, alarms: &[&Alarm], vocabular
     // The tests are known, so it is the changes on the way that hide what they will see. Round a cycle
     // they could be moved back for ever.
     for alarm in alarms.iter().filter(|alarm| !is_new && alarm.is_simple).collect::<Vec<_>>() {
-        for test in shift::earlier(&vocabulary.tests, &statements(&alarm.query)[1..]) {
+        for test in shift::earlier(&vocabulary.tests, after_entry(&alarm.query)) {
             is_new |= vocabulary.learn(&test, graph)?;
         }
     }
     Ok(is_new)
+}
+
+/// The goal is included, since that of a liveness proof runs policies of its own.
+fn after_entry(query: &Query) -> impl Iterator<Item = Node<'_>> {
+    [Node::Cond(&query.owed.cond)].into_iter().chain(statements(query)[1..].iter().map(Node::Stmt))
 }
 
 fn statements(query: &Query) -> &[Stmt] {
@@ -57,8 +68,7 @@ fn rank(test: &Test) -> Option<u8> {
 /// The entry is always checked exactly, so only the tests after it are candidates.
 fn needed_tests(prover: &Prover, alarm: &Query) -> Result<Vec<Test>> {
     let (mut tests, mut seen) = (Vec::new(), BTreeSet::new());
-    let roots = [Node::Cond(&alarm.owed.cond)].into_iter().chain(statements(alarm)[1..].iter().map(Node::Stmt));
-    Node::walk(roots, |node| {
+    Node::walk(after_entry(alarm), |node| {
         if let Node::Cond(Cond::Test(test)) = node {
             tests.extend(rank(test).filter(|_| seen.insert(Fingerprint::of(test))).map(|rank| (rank, test)));
         }

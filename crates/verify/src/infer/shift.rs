@@ -9,10 +9,10 @@ use routeproof_model::{Action, Community, CommunityMatcher, Node, PathEdit, Path
 const MAX_NEW: usize = 16;
 const MAX_TESTS: usize = 64;
 
-/// For each of `tests` and each action among `statements`: the test before the action that decides it afterwards.
-pub(super) fn earlier(tests: &[Test], statements: &[Stmt]) -> Vec<Test> {
+/// For each of `tests` and each action under `roots`: the test before the action that decides it afterwards.
+pub(super) fn earlier<'a>(tests: &[Test], roots: impl Iterator<Item = Node<'a>>) -> Vec<Test> {
     let (mut fronts, mut offsets, mut deleted) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
-    Node::walk(statements.iter().map(Node::Stmt), |node| match node {
+    Node::walk(roots, |node| match node {
         Node::Stmt(Stmt::Do(
             Action::PrependOutermost(front)
             | Action::EditPath(PathEdit::Prepend(front))

@@ -51,8 +51,11 @@ pub(crate) fn prove<'a>(prover: &Prover<'a>, graph: &Graph<'a>, liveness: &Liven
         }
         if !part.holds() && proof.holds() {
             proof.violation = announcement.lost_route(&part.failures, &down);
-            proof.failed_links =
-                down.iter().map(|&edge| [false, true].map(|receives| graph.owner(edge, receives).0)).collect();
+            proof.failed_links = down
+                .iter()
+                .map(|&edge| [false, true].map(|receives| graph.owner(edge, receives).0))
+                .map(|[a, b]| [a.min(b), a.max(b)])
+                .collect();
         }
         if proof.path.is_empty() {
             (proof.path, proof.inferred) =

@@ -211,6 +211,8 @@ impl<'a> Search<'_, '_, 'a> {
                 );
                 let (router, end) = announcement.graph.owner(target, false);
                 self.proof.obstacles.push(Obstacle { kind, router, end, text, line: Default::default() });
+                let dead = announcement.dead_peerings(|router| self.shortest(router, down, false).is_some());
+                self.proof.obstacles.extend(dead);
             }
         }
         None

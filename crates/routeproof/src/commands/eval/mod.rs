@@ -24,6 +24,9 @@ struct Answered {
 }
 
 pub fn run(args: &Eval, session: &mut Session) -> Result<Answer, Problem> {
+    if args.subject.acl.is_some() && args.packets.is_none() {
+        return Err(Problem::general("--acl takes packets, not routes").with_help("give them with --packets FILE"));
+    }
     let routers = session.routers(&[(&args.config, args.dialect.vendor)])?;
     let (name, results) = if let (Some(name), Some(path)) = (&args.subject.acl, &args.packets) {
         let packets = given::packets(session.text(path)?, &session.sources)?;

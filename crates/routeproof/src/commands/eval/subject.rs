@@ -1,5 +1,7 @@
 //! The policy or peering that `eval` is asked about.
 
+use routeproof_model::Peer;
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use routeproof_model::pipeline::{self, Ends};
@@ -23,8 +25,11 @@ impl Subject {
             (_, Some(peer)) => (Direction::Export, peer),
             _ => return named(router, args.subject.policy.as_deref().unwrap_or_default()),
         };
-        let in_vrf = router.peerings().filter(|(vrf, _)| args.vrf.as_ref().is_none_or(|name| *name == vrf.name));
-        let mut found: Vec<_> = in_vrf.filter(|(_, peering)| peering.peer.answers_to(peer)).collect();
+        let in_vrf = || router.peerings().filter(|(vrf, _)| args.vrf.as_ref().is_none_or(|name| *name == vrf.name));
+        let mut found: Vec<_> = in_vrf().filter(|(_, peering)| peering.peer.answers_to(peer)).collect();
+        if let (true, Ok(address)) = (found.is_empty(), peer.parse::<IpAddr>()) {
+            found.extend(in_vrf().filter(|(_, it)| matches!(it.peer, Peer::Range(net) if net.contains(&address))));
+        }
         if found.iter().any(|(vrf, _)| vrf.name == Vrf::DEFAULT) {
             found.retain(|(vrf, _)| vrf.name == Vrf::DEFAULT);
         }

@@ -195,7 +195,18 @@ impl Writer<'_> {
         finding.facts("breaks", (!is_own).then(|| check.owed.text.clone()));
         finding.notes.push(Note::new(
             check.owed.span,
-            if is_own && visits.last().is_some_and(|it| it.route.is_some()) { "false for this route" } else { "" },
+            if is_own
+                && visits.last().is_some_and(|it| {
+                    it.route.is_some()
+                        && (trace.is_empty()
+                            || check.kind != CheckKind::Propagation
+                            || self.place_words(it.place) == self.place_words(check.place))
+                })
+            {
+                "false for this route"
+            } else {
+                ""
+            },
         ));
         finding
     }

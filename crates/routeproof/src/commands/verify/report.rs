@@ -71,7 +71,9 @@ fn summary(property: &Property, proof: &Proof, results: &Results, report: &mut R
             } else {
                 String::new()
             };
-            assumed.push(format!("peerings are up{except}; next hops resolve; no IGP has the prefix; BGP converges"));
+            assumed.push(format!(
+                "peerings are up{except}; next hops resolve; no IGP has the prefix, and it is no martian; BGP converges"
+            ));
         }
     }
     report.facts("assuming", assumed);

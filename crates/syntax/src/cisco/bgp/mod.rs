@@ -77,6 +77,7 @@ struct Settings {
     /// What `bgp default` says of each family.
     default_families: BTreeMap<Family, bool>,
     dotted: bool,
+    advertises_inactive: Option<Span>,
     confederation: Option<Setting<u32>>,
     members: BTreeSet<u32>,
     local_pref: Option<Setting<u32>>,
@@ -100,6 +101,7 @@ impl Settings {
             router_id: self.router_id.or(weaker.router_id),
             default_families: weaker.default_families.into_iter().chain(self.default_families).collect(),
             dotted: self.dotted || weaker.dotted,
+            advertises_inactive: self.advertises_inactive.or(weaker.advertises_inactive),
             confederation: self.confederation.or(weaker.confederation),
             members: if self.members.is_empty() { weaker.members } else { self.members },
             local_pref: self.local_pref.or(weaker.local_pref),
@@ -173,6 +175,10 @@ impl<'a> Process<'a> {
                 span: instance.span,
                 asn: view.settings.asn(),
                 router_id: view.settings.router_id,
+                sends_only_active: match view.settings.advertises_inactive {
+                    Some(span) => Setting::new(false, span),
+                    None => Setting::by_default(resolver.rules.table.sends_only_active),
+                },
                 peerings: view.peerings(&suspects, resolver)?,
                 ..Bgp::default()
             };

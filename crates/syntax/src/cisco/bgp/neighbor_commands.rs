@@ -26,7 +26,7 @@ pub(in crate::cisco) enum FilterKind {
 }
 
 /// An option that is on or off.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::cisco) enum Flag {
     Active,
     Shutdown,

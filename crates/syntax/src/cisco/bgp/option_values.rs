@@ -21,7 +21,10 @@ impl RemoteAs {
             Some("external") => Ok(RemoteAs::External),
             Some("internal") => Ok(RemoteAs::Internal),
             Some(_) => Err(Fault::Unknown("the peer may be internal or external")),
-            None => words.asn().map(RemoteAs::Number),
+            None => {
+                let asn = words.asn()?;
+                Ok(if words.peek() == Some("alternate-as") { RemoteAs::External } else { RemoteAs::Number(asn) })
+            }
         }
     }
 }
@@ -39,7 +42,7 @@ impl LocalAs {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum AllowOwnAs {
     Times(u32),
     /// Only in a path that it originated.
@@ -56,7 +59,7 @@ impl AllowOwnAs {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum PrivateAs {
     IfAll,
     All,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, Policy, PrefixList, PrefixRange,
+    Action, Area, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, Policy, PrefixList, PrefixRange,
     Problem, Protocol, RouteSource, Scalar, Span, Stmt, Test,
 };
 
@@ -48,10 +48,15 @@ impl<'a> Sources<'a> {
         let excluding = self.networks.iter().filter(|(_, network)| (rules.network_excludes)(network.value.is_some()));
         let networks = excluding.map(|(&net, network)| (PrefixRange::exact(net), network.span));
         let networks = PrefixList::of_ranges("network", networks);
-        for (&(protocol, _), redistribution) in
+        for (&(protocol, ref source), redistribution) in
             self.redistributions.iter().filter(|(_, it)| is_in_use || !it.is_implied)
         {
             let Redistribution { span, map, narrowed, with_connected, .. } = *redistribution;
+            let process = source.split(' ').nth(1).filter(|name| !name.is_empty());
+            let is_ospf = matches!(protocol, Protocol::Ospf | Protocol::Ospf3);
+            if is_ospf && process.is_some_and(|name| !maker.resolver.config.ospf.is_only_one(family, name)) {
+                maker.resolver.notes.sections.add(Area::Redistribution, "the choice of OSPF processes", span, source);
+            }
             let connected = with_connected.map(|unread| (Protocol::Connected, Some(unread)));
             for (protocol, narrowed) in [(protocol, narrowed)].into_iter().chain(connected) {
                 let mut steps = self.redistribution_steps(family, protocol, redistribution, &networks, &rules);

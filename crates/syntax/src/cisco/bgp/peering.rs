@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::net::IpAddr;
 
-use routeproof_model::{Area, Direction, Family, Peer, Peering, Problem, Setting};
+use routeproof_model::{Area, Direction, Family, Fingerprint, Peer, Peering, Problem, Setting};
 
 use super::exchange::Site;
 use super::inheritance::Inherited;
@@ -107,6 +107,7 @@ impl<'p, 'a> View<'p, 'a> {
                     let reason = "labeled routes are not modelled, and may enter the unicast table";
                     let line = activation.map(|(_, unread)| resolver.unmodelled_in(unread.because(reason), name));
                     resolver.labeled_sources.extend(line);
+                    self.note_other_family(&peering.peer, name, &options, resolver);
                     peering.other_families.push(name.clone());
                 }
             }
@@ -143,11 +144,35 @@ impl<'p, 'a> View<'p, 'a> {
         }
     }
 
+    /// The options that a family outside the model inherits from the session.
+    fn note_other_family(&self, peer: &Peer, name: &str, options: &Options<'a>, resolver: &mut Resolver<'_, 'a>) {
+        let flags = options.flags.iter().map(|(&flag, &(is_on, _))| (flag, is_on));
+        let maps = options
+            .filters
+            .iter()
+            .map(|(&(direction, _), (_, line))| (direction, line.head, resolver.definitions(line.arguments)));
+        let rest = (
+            chosen(&options.next_hop_self),
+            chosen(&options.allow_own_as),
+            chosen(&options.remove_private),
+            chosen(&options.weight),
+        );
+        let statement = Fingerprint::of(&(self.vrf, peer, flags.collect::<Vec<_>>(), maps.collect::<Vec<_>>(), rest));
+        let span = options.flags.get(&Flag::Active).map(|(_, line)| line.span()).unwrap_or_default();
+        resolver.notes.sections.add(Area::Bgp, &format!("address-family {name}"), span, statement);
+    }
+
     /// Records what the model does not hold of a session.
     fn note_session(&self, peer: &Peer, neighbor: &Neighbor, session: &Options<'a>, resolver: &mut Resolver<'_, 'a>) {
         let is_open = session.suspects.is_empty() && !matches!(peer, Peer::Range(_));
         if session.remote_as.is_none() && is_open {
             resolver.notes.warn(neighbor.span, format!("neighbor {peer} has no `remote-as`; it is read as external"));
+            resolver.notes.sections.add(
+                Area::Sessions,
+                "neighbors without `remote-as`",
+                neighbor.span,
+                (self.vrf, peer),
+            );
         }
         self.note_outside(peer, session, 0, resolver);
         // The check may be on where it is not assumed, so turning it off must still show in a comparison.

@@ -196,6 +196,7 @@ impl<'a> Reader<'_, 'a> {
                 settings.default_families.extend((!negated).then_some((Family::Ipv4, true)));
                 self.notes.sections.add(Area::Bgp, unread.head, span, (vrf, negated));
             }
+            Command::AdvertiseInactive => settings.advertises_inactive = (!negated).then_some(span),
             Command::Notation => settings.dotted = !negated,
             Command::Members if negated && words.is_empty() => settings.members.clear(),
             Command::Members => {

@@ -24,6 +24,7 @@ pub(in crate::cisco) enum ProcessCommand {
     Confederation,
     Members,
     Notation,
+    AdvertiseInactive,
     LongestPath,
     Reflection,
     /// The same, in every family.
@@ -95,7 +96,7 @@ pub(in crate::cisco) static PROCESS_COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::Tune(Dial::Switch(Knob::CompareRouterId)), "bgp bestpath compare-routerid"),
     (Command::Tune(Dial::Switch(Knob::GracefulRestart)), "bgp graceful-restart"),
     (Command::Tune(Dial::Switch(Knob::Dampening)), "bgp dampening"),
-    (Command::Outside(Area::AdminDistance), "distance"),
+    (Command::Outside(Area::AdminDistance), "distance, table-map"),
     (
         Command::Outside(Area::Bgp),
         "bgp advertise-best-external, bgp aggregate-timer, bgp bestpath, bgp consistency-checker, \
@@ -103,6 +104,6 @@ pub(in crate::cisco) static PROCESS_COMMANDS: Phrases<Command> = Phrases::new(&[
          bgp log-neighbor-changes, bgp mpls-local-label, bgp nexthop, bgp nopeerup-delay, bgp recursion, bgp refresh, \
          bgp regexp, bgp route-map priority, bgp router-id interface, bgp router-id vrf, bgp rpki server, \
          bgp scan-time, bgp slow-peer, bgp soft-reconfig-backup, bgp sso, bgp transport, bgp update-delay, \
-         bgp update-group, bgp upgrade-cli, bmp, import path, snmp context, table-map",
+         bgp update-group, bgp upgrade-cli, bmp, import path, snmp context",
     ),
 ]);

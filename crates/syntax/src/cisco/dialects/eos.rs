@@ -69,6 +69,7 @@ const RULES: Rules = Rules {
     },
     table: TableRules {
         local_weight: 0,
+        sends_only_active: true,
         origin_by_protocol: true,
         guards_default_route: false,
         network_excludes: |_| false,
@@ -189,6 +190,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             ProcessCommand::ForAll(NeighborCommand::Flag(Flag::PreservesReflected)),
             "bgp route-reflector preserve-attributes always",
         ),
+        (ProcessCommand::AdvertiseInactive, "bgp advertise-inactive"),
         (ProcessCommand::OfVrf, "default-route export, rd, route-target"),
         (ProcessCommand::SuspectAnywhere(Reach::ANYTHING), "local-as"),
         (ProcessCommand::Tune(Dial::Paths), "maximum-paths"),
@@ -196,7 +198,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
         (ProcessCommand::Tune(Dial::Switch(Knob::CompareRouterId)), "bgp bestpath tie-break router-id"),
         (
             ProcessCommand::Outside(Area::Bgp),
-            "bgp advertise-inactive, bgp asn notation asplain, bgp auto-local-addr, bgp control-plane-filter, \
+            "bgp asn notation asplain, bgp auto-local-addr, bgp control-plane-filter, \
              bgp convergence, bgp fec, bgp host-routes, bgp labeled-unicast, bgp next-hop address-family, \
              bgp peer-mac-resolution-timeout, bgp route install-map, dynamic peer, evpn multicast, \
              graceful-restart-helper, ip access-group, ipv6 access-group, monitoring, next-hop resolution, \

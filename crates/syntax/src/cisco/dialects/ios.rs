@@ -97,6 +97,7 @@ pub(super) const RULES: Rules = Rules {
     },
     table: TableRules {
         local_weight: 32768,
+        sends_only_active: false,
         origin_by_protocol: false,
         guards_default_route: true,
         network_excludes: |_| true,

@@ -206,6 +206,8 @@ pub(in crate::cisco) enum ReflectedNextHop {
 #[derive(Clone, Copy)]
 pub(in crate::cisco) struct TableRules {
     pub local_weight: u32,
+    /// BGP does not send a route that another protocol's has displaced.
+    pub sends_only_active: bool,
     /// The origin follows the route's protocol, and not the statement that brings it in.
     pub origin_by_protocol: bool,
     /// A default route is redistributed only with `default-information originate`.

@@ -231,7 +231,7 @@ static NEIGHBOR_COMMANDS: Phrases<NeighborCommand> = Phrases::extending(
         (
             NeighborCommand::Outside,
             "bestpath origin-as, capability suppress, dscp, egress-engineering, graceful-restart, idle-watch-time, \
-             ignore-connected-check, log, long-lived-graceful-restart, maximum-peers, multipath, origin-as validation, \
+             ignore-connected-check, local address, log, long-lived-graceful-restart, maximum-peers, multipath, origin-as validation, \
              peer-node-sid, peer-set, precedence, receive-buffer-size, send-buffer-size, session-open-mode, tcp mss, \
              tcp mtu-discovery",
         ),

@@ -96,6 +96,13 @@ fn dotted(number: u32) -> IpAddr {
 }
 
 impl<'a> Processes<'a> {
+    /// Whether no other process of the family runs in the VRF of this one, or anywhere if it has no block.
+    pub fn is_only_one(&self, family: Family, name: &str) -> bool {
+        let all = || self.0.keys().filter(|id| id.family == family);
+        let vrf = all().find(|id| id.name == name).map(|id| id.vrf);
+        all().all(|id| id.name == name || vrf.is_some_and(|vrf| vrf != id.vrf))
+    }
+
     pub fn build(&self, router: &mut Router, resolver: &mut Resolver<'_, 'a>) -> Result<(), Problem> {
         let mut links = self.links(resolver);
         // An interface may start a process that has no block of its own.

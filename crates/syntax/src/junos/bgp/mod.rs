@@ -81,6 +81,9 @@ pub(super) fn read<'t>(
         router_id: instance.option("router-id").map(|id| id.value()?.as_address()).transpose()?,
         peerings: peerings.into_iter().map(|(peering, _)| peering).collect(),
         exports_other_protocols: true,
+        sends_only_active: node
+            .get("advertise-inactive")
+            .map_or(Setting::by_default(true), |it| Setting::new(false, it.span())),
         ..Bgp::default()
     };
     Ok((bgp, tunings))

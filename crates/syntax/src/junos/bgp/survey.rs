@@ -119,9 +119,20 @@ pub(super) fn options_of<'t>(block: Node<'t>, notes: &mut Notes<'t>) -> Vec<Doub
     unknown.into_iter().map(|node| doubt(node, notes)).collect()
 }
 
-/// A peering's policies also act on its families outside the model.
+/// A peering's policies and options also act on its families outside the model.
 pub(super) fn other_families<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes: &mut Notes<'t>) {
-    for statement in ["import", "export"].into_iter().filter_map(|word| layers.get(word)) {
+    const SHARED: [&str; 9] = [
+        "import",
+        "export",
+        "advertise-peer-as",
+        "as-override",
+        "local-preference",
+        "metric-out",
+        "multihop",
+        "no-client-reflect",
+        "remove-private",
+    ];
+    for statement in SHARED.into_iter().filter_map(|word| layers.get(word)) {
         let meaning = (instance, peer, statement.digest(Order::Everywhere), notes.definitions_in(statement));
         notes.sections.add(Area::Bgp, "bgp policies on other families", statement.span(), meaning);
     }
