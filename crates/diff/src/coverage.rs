@@ -3,26 +3,27 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use routeproof_model::{Area, Direction, Fingerprint, Match, Node, Router, Section, Span, Unmodelled};
+use routeproof_model::{Area, Cond, Direction, Fingerprint, Match, Node, Policy, Router, Section, Span, Unmodelled};
 
 use crate::pairing::{Pairing, attached};
-use crate::{Comparison, Kind, NotCompared, Options, Subject};
+use crate::{Comparison, Kind, NotCompared, Open, Options, Subject};
 
 pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Comparison) {
     sections(pairing.routers, options, comparison);
-    let mut unused: BTreeMap<&str, [Option<(Fingerprint, Span)>; 2]> = BTreeMap::new();
+    let mut unused: BTreeMap<&str, [Option<Span>; 2]> = BTreeMap::new();
     for (side, policies) in pairing.unused.iter().enumerate() {
         for (name, policy) in policies {
-            unused.entry(name).or_default()[side] = Some((policy.fingerprint(), policy.span()));
+            unused.entry(name).or_default()[side] = Some(policy.span());
         }
     }
-    for (name, both) in unused.into_iter().filter(|(_, [left, right])| left.map(|it| it.0) != right.map(|it| it.0)) {
-        comparison.not_compared.push(NotCompared {
-            name: name.into(),
-            is_policy: true,
-            spans: both.map(|it| it.map(|(_, span)| span)),
-        });
+    let is_changed = |name: &str| {
+        let [left, right] = pairing.routers.map(|router| Some(router.policies.get(name)?.fingerprint()));
+        left != right
+    };
+    for (name, spans) in unused.into_iter().filter(|(name, _)| is_changed(name)) {
+        comparison.not_compared.push(NotCompared { name: name.into(), is_policy: true, spans });
     }
+    unused_lists(pairing, comparison);
     // Those on a peering are weighed with its filters, if the filters are compared.
     let loose = pairing
         .routers
@@ -34,6 +35,63 @@ pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Com
     if !unshared.is_empty() {
         comparison.leave_open(&[Subject::place("the router as a whole")], Ok(unshared));
     }
+}
+
+/// Lists that both sides have and that differ, but that only something outside the model can use.
+fn unused_lists(pairing: &Pairing, comparison: &mut Comparison) {
+    let contents = pairing.routers.map(|router| {
+        let mut contents: BTreeMap<&str, Vec<&Cond>> = BTreeMap::new();
+        router.lists.iter().for_each(|(name, list)| contents.entry(name).or_default().push(list));
+        contents
+    });
+    let paired: BTreeSet<&str> = pairing.lists.pairs.iter().map(|(pair, _)| pair[0].0).collect();
+    let shared = contents[0].iter().filter_map(|(name, left)| Some((*name, [left, contents[1].get(name)?])));
+    let changed: Vec<_> = shared
+        .filter(|(name, [left, right])| !paired.contains(name) && Fingerprint::of(left) != Fingerprint::of(right))
+        .collect();
+    if changed.is_empty() {
+        return;
+    }
+    let used = pairing.routers.map(lines_in_use);
+    for (name, both) in changed {
+        let is_unused = |side: usize| both[side].iter().any(|list| !used[side].contains(&list.first_line()));
+        if is_unused(0) && is_unused(1) {
+            let spans = both.map(|lists| Some(lists[0].first_line()));
+            comparison.not_compared.push(NotCompared { name: name.into(), is_policy: true, spans });
+        }
+    }
+}
+
+/// Among them is the first line of each list that a policy or an ACL uses.
+fn lines_in_use(router: &Router) -> BTreeSet<Span> {
+    let mut lines = BTreeSet::new();
+    Node::walk(policies(router).flat_map(|policy| policy.body()).map(Node::Stmt), |node| {
+        if let Node::Cond(cond) = node {
+            lines.insert(cond.first_line());
+        }
+    });
+    let mut groups = BTreeSet::new();
+    for rule in router.acls.iter().flat_map(|acl| acl.rules()) {
+        lines.insert(rule.span);
+        rule.matches.walk(&mut |part| match part {
+            Match::At(line, _) => {
+                lines.insert(*line);
+                true
+            }
+            Match::Group(group) => groups.insert(Arc::as_ptr(group)),
+            _ => true,
+        });
+    }
+    lines
+}
+
+/// Each policy once, named or not.
+fn policies(router: &Router) -> impl Iterator<Item = &Arc<Policy>> {
+    let originating =
+        router.vrfs.iter().flat_map(|vrf| &vrf.bgp).flat_map(|bgp| &bgp.originations).map(|it| &it.policy);
+    let into_ospf = router.ospf.iter().map(|ospf| &ospf.redistribution);
+    let policies = router.policies.values().chain(attached(router)).chain(originating).chain(into_ospf);
+    policies.map(|policy| (Arc::as_ptr(policy), policy)).collect::<BTreeMap<_, _>>().into_values()
 }
 
 fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Comparison) {
@@ -48,6 +106,9 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
             Area::Acl => Some(Kind::Acl),
             Area::Ospf => Some(Kind::Ospf),
             Area::AdminDistance => Some(Kind::AdminDistance),
+            Area::StaticRoute => Some(Kind::StaticRoute),
+            Area::Redistribution => Some(Kind::Redistribution),
+            Area::Sessions => Some(Kind::Bgp),
             Area::Bgp | Area::Other => None,
         };
         if both[0].map(|it| it.digest) == both[1].map(|it| it.digest) {
@@ -56,7 +117,8 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
         match kind.filter(|&kind| options.wants(kind)) {
             Some(kind) => {
                 let reason = format!("it is not modelled, its text differs, and it may bear on `{}`", kind.name());
-                comparison.leave_open(&[Subject::place(name)], Err(reason));
+                let lines = both.into_iter().flatten().map(|it| it.span).collect();
+                comparison.open.push(Open { subjects: vec![Subject::place(name)], cause: Err(reason), lines });
             }
             None => comparison.not_compared.push(NotCompared {
                 name: name.into(),
@@ -71,13 +133,9 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
 fn loose_lines(router: &Router, with_doubts: bool) -> Vec<&Arc<Unmodelled>> {
     let mut weighed = BTreeSet::new();
     let processes = || router.vrfs.iter().flat_map(|vrf| &vrf.bgp);
-    let originating = processes().flat_map(|bgp| &bgp.originations).map(|origination| &origination.policy);
-    let into_ospf = router.ospf.iter().map(|ospf| &ospf.redistribution);
-    let policies = router.policies.values().chain(attached(router)).chain(originating).chain(into_ospf);
-    let policies: BTreeMap<_, _> = policies.map(|policy| (Arc::as_ptr(policy), policy)).collect();
     let exchanges = || router.peerings().flat_map(|(_, peering)| &peering.exchanges);
     let around = exchanges().flat_map(|exchange| exchange.export.presets.iter().chain(&exchange.import.afterwards));
-    let statements = policies.values().flat_map(|policy| policy.body()).chain(around).map(Node::Stmt);
+    let statements = policies(router).flat_map(|policy| policy.body()).chain(around).map(Node::Stmt);
     Node::walk(statements.chain(router.lists.iter().map(|(_, list)| Node::Cond(list))), |node| {
         weighed.extend(node.unmodelled().map(|line| line.span));
     });

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
+use std::hash::Hash;
 use std::sync::Arc;
 
 use routeproof_model::eval::Step;
@@ -85,10 +86,14 @@ pub struct Difference {
     /// Left and right; `None` where nothing corresponds.
     pub sides: [Option<Side>; 2],
     pub detail: Detail,
+    /// Where a connected route is.
+    pub link: Option<Link>,
     /// No line of either config causes it: the vendors' defaults differ.
     pub by_default: bool,
     /// Numbers for what differs and how, whatever the lines and names. There is one for each distinct effect.
     pub(crate) effects: BTreeSet<u64>,
+    /// Numbers for what is in a thing that one side lacks, so that a waiver of it does not outlive a change to it.
+    pub(crate) contents: BTreeSet<u64>,
     /// The sides whose lines are the cause.
     pub(crate) blamed: [bool; 2],
 }
@@ -105,12 +110,26 @@ impl Difference {
             Detail::Routes(_) | Detail::Packets(_) => None,
         };
         let effects = effect.into_iter().collect();
-        Difference { kind, subjects: vec![subject], sides, detail, by_default: false, effects, blamed: [true; 2] }
+        Difference {
+            kind,
+            subjects: vec![subject],
+            sides,
+            detail,
+            link: None,
+            by_default: false,
+            effects,
+            contents: BTreeSet::new(),
+            blamed: [true; 2],
+        }
+    }
+
+    pub(crate) fn holding(&mut self, content: &impl Hash) {
+        self.contents.insert(Fingerprint::of(content).short());
     }
 
     /// Stands for all its effects.
     pub fn digest(&self) -> String {
-        let effects: String = self.effects.iter().map(|effect| format!(" {effect}")).collect();
+        let effects: String = self.effects.iter().chain(&self.contents).map(|effect| format!(" {effect}")).collect();
         format!("{:016x}", Fingerprint::of_text(&(self.kind.name().to_owned() + &effects)).short())
     }
 
@@ -126,6 +145,15 @@ impl Difference {
         };
         (self.by_default, weight, self.kind)
     }
+}
+
+/// The interface of a subnet that one side lacks.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub interface: String,
+    pub description: Option<String>,
+    /// Each side has a subnet there that the other lacks.
+    pub is_renumbered: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -154,6 +182,8 @@ pub struct Routes {
 pub struct Packets {
     pub traffic: Traffic,
     pub example: Packet,
+    /// Set if both sides have the rule, and a list in it differs. It is the same wherever that list is the cause.
+    pub list: Option<Fingerprint>,
 }
 
 /// Some prefixes, and what else their routes satisfy.
@@ -205,6 +235,8 @@ pub struct Open {
     pub subjects: Vec<Subject>,
     /// The lines that the answer depends on, or else why there is none.
     pub cause: Result<Vec<Arc<Unmodelled>>, String>,
+    /// Where the text is that the reason is about, if it is about any.
+    pub lines: Vec<Span>,
 }
 
 /// Two things that were taken to correspond although they are named differently.
@@ -260,16 +292,25 @@ impl Comparison {
     }
 
     /// Only the router on `side` has `it`.
-    pub(crate) fn unpaired(&mut self, kind: Kind, sort: &'static str, subject: Subject, side: usize, it: Side) {
+    pub(crate) fn unpaired(
+        &mut self,
+        kind: Kind,
+        sort: &'static str,
+        subject: Subject,
+        side: usize,
+        it: Side,
+    ) -> &mut Difference {
         let sides = if side == 0 { [Some(it), None] } else { [None, Some(it)] };
+        let place = self.differences.len();
         self.differences.push(Difference::new(kind, subject, sides, Detail::Unpaired(sort.into())));
+        &mut self.differences[place]
     }
 
     /// Joins what is open for one cause.
     pub(crate) fn leave_open(&mut self, subjects: &[Subject], cause: Result<Vec<Arc<Unmodelled>>, String>) {
-        match self.open.iter_mut().find(|open| open.cause == cause) {
+        match self.open.iter_mut().find(|open| open.cause == cause && open.lines.is_empty()) {
             Some(open) => add_subjects(&mut open.subjects, subjects),
-            None => self.open.push(Open { subjects: subjects.to_vec(), cause }),
+            None => self.open.push(Open { subjects: subjects.to_vec(), cause, lines: Vec::new() }),
         }
     }
 }

@@ -7,7 +7,7 @@ use routeproof_model::{Fingerprint, Router, Sources, Span};
 use routeproof_symbolic::{Cache, Ranges};
 
 use crate::pairing::Matched;
-use crate::{Comparison, Condition, Detail, Difference, Kind, Options, Pair, Routes, Side, Subject};
+use crate::{Comparison, Condition, Detail, Difference, Kind, Open, Options, Pair, Routes, Side, Subject};
 
 pub(crate) fn compare(fleets: [&[Router]; 2], sources: &Sources, options: &Options, used: &mut [bool]) -> Comparison {
     let mut routers: Matched<&Router> = Matched::new(fleets.map(|fleet| fleet.iter().collect()));
@@ -35,7 +35,12 @@ pub(crate) fn compare(fleets: [&[Router]; 2], sources: &Sources, options: &Optio
         }
         for mut open in open {
             located(&mut open.subjects);
-            whole.leave_open(&open.subjects, open.cause);
+            let is_alike =
+                |known: &&mut Open| known.cause == open.cause && known.subjects[0].text == open.subjects[0].text;
+            match whole.open.iter_mut().find(is_alike) {
+                Some(known) => known.subjects.extend(open.subjects),
+                None => whole.open.push(open),
+            }
         }
         compared.into_iter().for_each(|(sort, number)| whole.count(sort, number));
         whole.pairs.extend(
@@ -114,6 +119,7 @@ fn joined(group: Vec<Difference>) -> Vec<Difference> {
     for other in &group[1..] {
         first.subjects.extend(other.subjects.iter().cloned());
         first.effects.extend(&other.effects);
+        first.contents.extend(&other.contents);
     }
     if let Detail::Routes(routes) = &mut first.detail
         && first.effects != group[0].effects

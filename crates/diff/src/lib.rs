@@ -16,8 +16,8 @@ use routeproof_model::{Problem, Router, Sources};
 use routeproof_symbolic::Cache;
 
 pub use difference::{
-    Comparison, Condition, Detail, Difference, Kind, NotCompared, Open, Outcome, Packets, Pair, Routes, Side, Subject,
-    Verdict,
+    Comparison, Condition, Detail, Difference, Kind, Link, NotCompared, Open, Outcome, Packets, Pair, Routes, Side,
+    Subject, Verdict,
 };
 pub use waivers::Waiver;
 

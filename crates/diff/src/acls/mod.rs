@@ -3,6 +3,7 @@
 mod align;
 mod baseline;
 mod bounds;
+mod lists;
 mod regions;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -44,7 +45,24 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, comparison: &mut Com
         }
     }
     let answers: Vec<Answer> = pairs.par_iter().map(|(pair, _)| answer(pair.map(|acl| &**acl), options)).collect();
-    for ((pair, _), (answer, subjects)) in pairs.iter().zip(answers.into_iter().zip(subjects)) {
+    let stated =
+        |pair: &[&Arc<Acl>; 2], region: &Region| [0, 1].map(|side| pair[side].rules()[region.rules[side]].span);
+    let mut in_use = BTreeSet::new();
+    for (((pair, _), answer), _) in pairs.iter().zip(&answers).zip(&subjects).filter(|(_, places)| places.len() > 1) {
+        for [left, right] in answer.regions.iter().map(|region| stated(pair, region)) {
+            in_use.extend([[left, right], [left, Span::default()], [Span::default(), right]]);
+        }
+    }
+    for ((pair, _), (mut answer, mut subjects)) in pairs.iter().zip(answers.into_iter().zip(subjects)) {
+        if subjects.len() == 1 {
+            // A filter that is attached as part of a longer one is reported there.
+            answer.regions.retain(|region| {
+                let lines = stated(pair, region);
+                lines == [Span::default(); 2] || !in_use.contains(&lines)
+            });
+        } else if pair[0].name.as_str().contains(' ') {
+            subjects.remove(0);
+        }
         leave_open(&answer, &subjects, comparison);
         if answer.is_partial {
             let reason = format!("more than {MAX_REGIONS} pairs of rules differ, and the rest were not looked for");
@@ -54,13 +72,15 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, comparison: &mut Com
         comparison.differences.extend(answer.regions.into_iter().map(|region| difference(acls, region, &subjects)));
     }
     for (side, acl) in pairing.acls.singles().filter(|(_, acl)| !judged.contains(&Arc::as_ptr(acl))) {
-        comparison.unpaired(
-            Kind::Acl,
-            "ACL",
-            Subject::place(format!("ACL {}", acl.name)),
-            side,
-            Side::named(&acl.name, acl.span),
-        );
+        comparison
+            .unpaired(
+                Kind::Acl,
+                "ACL",
+                Subject::place(format!("ACL {}", acl.name)),
+                side,
+                Side::named(&acl.name, acl.span),
+            )
+            .holding(&acl.rules());
     }
 }
 
@@ -118,7 +138,8 @@ fn effect(acls: [&Acl; 2], region: &Region) -> u64 {
 fn difference(acls: [&Acl; 2], region: Region, subjects: &[Subject]) -> Difference {
     let sides = [0, 1].map(|it| Some(side(acls[it], region.rules[it], &region.example)));
     let effects = [effect(acls, &region)].into();
-    let detail = Detail::Packets(Box::new(Packets { traffic: region.traffic, example: region.example }));
+    let list = lists::at_fault(acls, region.rules, &region.example);
+    let detail = Detail::Packets(Box::new(Packets { traffic: region.traffic, example: region.example, list }));
     Difference {
         subjects: subjects.to_vec(),
         effects,

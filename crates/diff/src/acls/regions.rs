@@ -1,6 +1,6 @@
 //! SemanticDiff for one pair of ACLs: the packets that they treat differently, by the two rules that decide them.
 
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -116,7 +116,7 @@ impl<'a> Search<'a> {
             if passages[0].permit == passages[1].permit {
                 return Err(GaveUp::Inconsistent("a packet did not replay"));
             }
-            if !known.contains_key(&rules) {
+            if let Entry::Vacant(slot) = known.entry(rules) {
                 let is_new = answer.regions.iter().all(|region| region.rules != rules);
                 if is_new && answer.regions.len() == MAX_REGIONS {
                     answer.is_partial = true;
@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
                         answer.regions.push(Region { rules, packets: packets.clone(), traffic, example });
                     }
                 }
-                known.insert(rules, packets);
+                slot.insert(packets);
             }
             if rest.and(&known[&rules])?.is_false() {
                 return Err(GaveUp::Inconsistent("a packet lies outside its rules"));

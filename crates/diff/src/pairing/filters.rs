@@ -67,7 +67,7 @@ pub(super) fn pair_acls<'a>(
     let mut acls: Matched<&Arc<Acl>> = Matched::new(routers.map(|router| router.acls.iter().collect()));
     for ((left, right), used) in options.pairs.iter().zip(used) {
         let before = acls.pairs.len();
-        acls.by("by hand", |side, acl| (acl.name.as_str() == [left, right][side]).then_some(acl.family));
+        acls.by(super::BY_HAND, |side, acl| (acl.name.as_str() == [left, right][side]).then_some(acl.family));
         *used |= acls.pairs.len() > before;
     }
     acls.by(BY_NAME, |_, acl| Some((acl.name.as_str(), acl.family)));

@@ -38,7 +38,7 @@ impl<T: Copy> Matched<T> {
     pub fn by_hand(&mut self, pairs: &[(String, String)], used: &mut [bool], is_called: impl Fn(T, &str) -> bool) {
         for ((left, right), used) in pairs.iter().zip(used) {
             let before = self.pairs.len();
-            self.by("by hand", |side, item| is_called(item, [left, right][side]).then_some(()));
+            self.by(super::BY_HAND, |side, item| is_called(item, [left, right][side]).then_some(()));
             *used |= self.pairs.len() > before;
         }
     }

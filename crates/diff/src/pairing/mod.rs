@@ -14,6 +14,7 @@ pub(crate) use filters::Point;
 pub(crate) use matched::Matched;
 pub(crate) use policies::attached;
 
+pub(crate) const BY_HAND: &str = "by hand";
 const BY_NAME: &str = "by name";
 
 pub(crate) type NamedPolicy<'a> = (&'a str, &'a Arc<Policy>);
@@ -60,7 +61,7 @@ impl<'a> Pairing<'a> {
         let mut tables = Vec::new();
         for name in names {
             let vrfs = routers.map(|router| router.vrf(name));
-            tables.push(Tables { name, vrfs, peerings: peerings::pair(vrfs, options, used) });
+            tables.push(Tables { name, vrfs, peerings: peerings::pair(routers, vrfs, options, used) });
         }
         let named = |router: &'a Router| router.policies.iter().map(|(name, policy)| (name.as_str(), policy)).collect();
         let mut policies: Matched<NamedPolicy> = Matched::new(routers.map(named));

@@ -2,12 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use routeproof_model::{Peer, Peering, Vrf};
+use routeproof_model::{Peer, Peering, Router, Vrf};
 
 use super::Matched;
 use crate::Options;
 
-pub(super) fn pair<'a>(vrfs: [Option<&'a Vrf>; 2], options: &Options, used: &mut [bool]) -> Matched<&'a Peering> {
+pub(super) fn pair<'a>(
+    routers: [&Router; 2],
+    vrfs: [Option<&'a Vrf>; 2],
+    options: &Options,
+    used: &mut [bool],
+) -> Matched<&'a Peering> {
     let mut peerings = Matched::new(vrfs.map(|vrf| vrf.into_iter().flat_map(Vrf::peerings).collect()));
     peerings.by_hand(&options.pairs, used, |peering: &Peering, name| peering.peer.answers_to(name));
     peerings.by("by address", |_, peering| Some(&peering.peer));
@@ -19,6 +24,11 @@ pub(super) fn pair<'a>(vrfs: [Option<&'a Vrf>; 2], options: &Options, used: &mut
     };
     let text = |text: &Option<String>| text.as_ref().map(|text| text.trim().to_lowercase());
     peerings.by("by remote AS and description", |_, it| Some((sort(it), it.remote_as.value?, text(&it.description)?)));
+    // "edge1 to spine1" on edge1 is "edge2 to spine1" on edge2.
+    let own_names = routers.map(|router| router.name().split('.').next().unwrap_or_default().to_lowercase());
+    peerings.by("by remote AS and description", |side, it| {
+        Some((sort(it), it.remote_as.value?, text(&it.description)?.replace(&own_names[side], "\0")))
+    });
     peerings.by("by remote AS and group", |_, it| Some((sort(it), it.remote_as.value?, text(&it.group)?)));
     peerings.by("by remote AS", |_, it| Some((sort(it), it.remote_as.value?)));
     peerings.by("by description", |_, it| Some((sort(it), text(&it.description)?)));

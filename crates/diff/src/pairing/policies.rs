@@ -19,8 +19,8 @@ pub(super) fn settle<'a>(
         let into_ospf = router.ospf.iter().map(|ospf| &ospf.redistribution);
         names_reached(originations.map(|origination| &origination.policy).chain(into_ospf))
     });
-    for side in 0..2 {
-        policies.single[side].retain(|(name, _)| !through_originations[side].contains(name));
+    for (single, reached) in policies.single.iter_mut().zip(&through_originations) {
+        single.retain(|(name, _)| !reached.contains(name));
     }
     if is_fragment {
         policies.by(BY_NAME, |_, (name, _)| Some(name));

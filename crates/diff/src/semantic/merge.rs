@@ -95,13 +95,7 @@ fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Con
         Cause::Remainder => [false; 2],
     };
     let routes = Routes { prefixes, conditions, example: first.example, is_remainder: first.cause == Cause::Remainder };
-    Ok(Difference {
-        kind: first.kind,
-        subjects,
-        sides: first.sides.map(Some),
-        detail: Detail::Routes(Box::new(routes)),
-        by_default,
-        effects,
-        blamed,
-    })
+    let (sides, detail) = (first.sides.map(Some), Detail::Routes(Box::new(routes)));
+    let plain = Difference::new(first.kind, subjects[0].clone(), sides, detail);
+    Ok(Difference { subjects, by_default, effects, blamed, ..plain })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use routeproof_model::pipeline::{self, starting_values};
 use routeproof_model::{
     Action, Cond, Direction, Exchange, Family, Filter, Fingerprint, Learned, Node, Peering, PeeringKind, Policy,
-    Protocol, Scalar, Span, Stmt, Test,
+    Protocol, Scalar, Span, Stmt, Test, origination,
 };
 use rustc_hash::FxHashMap;
 
@@ -119,7 +119,7 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
             comparison.count("peering", tables.peerings.pairs.len());
         }
         if options.wants(Kind::Redistribution) {
-            redistribution::into_bgp(tables, &mut questions, comparison);
+            redistribution::into_bgp(pairing, tables, &mut questions, comparison);
         }
     }
     if options.wants(Kind::Redistribution) {
@@ -196,7 +196,7 @@ impl Exchanges<'_> {
             questions.ask(redistribution::onto_peering(pairing, self));
         }
         if options.wants(Kind::Bgp) {
-            self.ask_around_filters(questions);
+            self.ask_around_filters(options, questions);
         }
     }
 
@@ -220,8 +220,18 @@ impl Exchanges<'_> {
         )
     }
 
-    /// The export filters, and then the changes that hide some of theirs from the peer.
+    /// The export filters, between the peering's presets and the changes that hide some of theirs from the peer.
     pub fn export(&self, side: usize) -> Arc<Policy> {
+        let exchange = self.both[side];
+        let filters =
+            pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, self.after_export(side));
+        if exchange.export.presets.is_empty() || !filters_differ(self.both) {
+            return filters;
+        }
+        Policy::new(filters.name().as_str(), filters.span(), [&exchange.export.presets, filters.body()].concat())
+    }
+
+    fn after_export(&self, side: usize) -> Vec<Stmt> {
         let (exchange, nowhere) = (self.both[side], Span::default());
         let mut tail = vec![Stmt::set(Scalar::Weight, 0, nowhere), Stmt::set(Scalar::Tag, 0, nowhere)];
         let is_external = self.both.iter().all(|it| it.kind.value == PeeringKind::External);
@@ -237,33 +247,48 @@ impl Exchanges<'_> {
         {
             tail.push(Stmt::Do(Action::EditPathBeneath(routeproof_model::PathEdit::Prepend(left.clone())), nowhere));
         }
-        pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, tail)
+        tail
     }
 
     /// What the whole process or the peering's own settings do to a route, and `default-originate`.
-    fn ask_around_filters(&self, questions: &mut Questions) {
+    fn ask_around_filters(&self, options: &Options, questions: &mut Questions) {
         let wrap = |name: &str, mut body: Vec<Stmt>| {
             body.push(Stmt::decide(true, Span::default()));
             Policy::new(name, Span::default(), body)
         };
         let gates = |gates: &[Filter]| gates.iter().cloned().map(Stmt::Filter).collect::<Vec<_>>();
         let before_import = self.both.map(|it| wrap("", gates(&it.import.gates)));
-        let before_export = self.both.map(|it| wrap("", [gates(&it.export.gates), it.export.presets.clone()].concat()));
+        // Where the filters differ too, the presets are compared together with them.
+        let with_presets = self.both.iter().any(|it| !it.export.presets.is_empty())
+            && !(filters_differ(self.both) && options.wants(Kind::RoutePolicy));
+        let before_export = [0, 1].map(|side| {
+            let export = &self.both[side].export;
+            let presets = with_presets.then(|| [export.presets.clone(), self.after_export(side)].concat());
+            wrap("", [gates(&export.gates), presets.unwrap_or_default()].concat())
+        });
         questions.ask(self.question(Kind::Bgp, Direction::Import, before_import).within([bgp_routes()]));
         questions.ask(self.question(Kind::Bgp, Direction::Export, before_export));
         if let [Some(left), Some(right)] = self.both.map(|it| it.export.default_originate.as_ref()) {
             let filter =
                 |it: &routeproof_model::DefaultOriginate| Some(Stmt::Filter(Filter::new(it.policy.clone()?, it.span)));
             let policies = [left, right].map(|it| wrap("default-originate", filter(it).into_iter().collect()));
-            let reach = routeproof_model::origination::default_route(self.both[0].family);
-            questions.ask(Question { reach, ..self.question(Kind::Bgp, Direction::Export, policies) });
+            let reach = origination::default_route(self.both[0].family);
+            let subject =
+                self.tables.subject(format!("default-originate to {}", both_names(self.peerings.map(|it| &it.peer))));
+            let question = Question::new(Kind::Bgp, subject, policies, &[self.both[0].family]);
+            questions.ask(Question { reach, ..question }.within([origination::bare(Protocol::Bgp)]));
         }
     }
 }
 
 /// Whether an export filter sets the next hop, so that it can stand in for a setting such as `next-hop-self`.
 pub(crate) fn decides_next_hop(exchanges: [&Exchange; 2]) -> bool {
-    exchanges.iter().any(|exchange| does(exchange, |action| matches!(action, Action::Set(Scalar::NextHop, _))))
+    let sets_it = |exchange: &&Exchange| does(exchange, |action| matches!(action, Action::Set(Scalar::NextHop, _)));
+    filters_differ(exchanges) && exchanges.iter().any(sets_it)
+}
+
+fn filters_differ([left, right]: [&Exchange; 2]) -> bool {
+    Fingerprint::of(&left.export.filters) != Fingerprint::of(&right.export.filters)
 }
 
 fn does(exchange: &Exchange, wanted: impl Fn(&Action) -> bool) -> bool {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use routeproof_model::origination::{self, exactly};
 use routeproof_model::{
-    Action, AsSet, Bgp, CommunityMatcher, Cond, Direction, Family, Filter, Origination, PathEdit, Policy, PrefixList,
-    PrefixRange, Protocol, RouteSource, Scalar, Span, Stmt, Test, origination,
+    Action, AsSet, Bgp, CommunityMatcher, Cond, Direction, Family, Filter, Origin, Origination, PathEdit, Policy,
+    Protocol, RouteSource, Scalar, Span, Stmt, Vrf,
 };
 
 use super::questions::{Exchanges, Question, Questions, bgp_routes, is};
@@ -16,7 +17,7 @@ fn processes<'a>(tables: &Tables<'a>) -> [Option<&'a Bgp>; 2] {
 }
 
 /// For routers that both put routes in their BGP table.
-pub(super) fn into_bgp(tables: &Tables, questions: &mut Questions, comparison: &mut Comparison) {
+pub(super) fn into_bgp(pairing: &Pairing, tables: &Tables, questions: &mut Questions, comparison: &mut Comparison) {
     let processes = processes(tables);
     let [left, right] = processes.map(|bgp| bgp.map_or(&[][..], |bgp| &bgp.unknown_sources));
     let unshared = left
@@ -32,11 +33,16 @@ pub(super) fn into_bgp(tables: &Tables, questions: &mut Questions, comparison: &
         return;
     }
     comparison.count("origination", processes.iter().flatten().map(|bgp| bgp.originations.len()).max().unwrap_or(0));
-    for family in Family::ALL {
-        let policies = processes.map(|bgp| entering(bgp, family));
+    // A router may make a route of `network` and another of `redistribute`. Vendors differ in that, to little effect.
+    let orders: &[bool] = if pairing.routers[0].vendor == pairing.routers[1].vendor { &[true, false] } else { &[true] };
+    for (family, &networks_first) in
+        Family::ALL.into_iter().flat_map(|family| orders.iter().map(move |it| (family, it)))
+    {
+        let policies = processes.map(|bgp| entering(bgp, family, networks_first));
         let question =
             Question::new(Kind::Redistribution, tables.subject("routes that enter BGP"), policies, &[family]);
-        questions.ask(question.within([!bgp_routes(), origination::fresh()]));
+        let reach = no_default_of(&[Protocol::Connected, Protocol::Local], family);
+        questions.ask(Question { reach, ..question }.within([!bgp_routes(), origination::fresh()]));
     }
 }
 
@@ -44,9 +50,14 @@ pub(super) fn into_bgp(tables: &Tables, questions: &mut Questions, comparison: &
 pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question {
     let (processes, family) = (processes(exchanges.tables), exchanges.both[0].family);
     let policies = [0, 1].map(|side| match processes[side] {
-        Some(bgp) if bgp.exports_other_protocols => exchanges.export(side),
+        Some(bgp) if bgp.exports_other_protocols => {
+            let export = exchanges.export(side);
+            let body =
+                exchanges.tables.vrfs[side].into_iter().flat_map(own_origins).chain(export.body().iter().cloned());
+            Policy::new(export.name().as_str(), export.span(), body.collect())
+        }
         bgp => {
-            let (first, export) = (Filter::new(entering(bgp, family), Span::default()), exchanges.export(side));
+            let (first, export) = (Filter::new(entering(bgp, family, true), Span::default()), exchanges.export(side));
             let then = Filter::new(export.clone(), Span::default());
             Policy::new(
                 "",
@@ -64,11 +75,35 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
         reach.extend(match stated.source {
             RouteSource::Network(_) => None,
             RouteSource::Aggregate(_) => Some(Cond::All(vec![source(stated), origination::fresh(), zeros()])),
-            RouteSource::Protocol(protocol) => Some(Cond::All(vec![is(protocol), origination::fresh(), zeros()])),
+            // Vendors differ on a default route, so one counts only if it can be in a table.
+            RouteSource::Protocol(protocol) => {
+                Some(Cond::All(vec![is(protocol), origination::fresh(), zeros(), !exactly(family.net(0, 0))]))
+            }
         });
     }
     let question = exchanges.question(Kind::Redistribution, Direction::Export, policies);
-    Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), super::questions::is_local()])
+    let mut statics = exchanges.tables.vrfs.iter().flatten().flat_map(|vrf| &vrf.static_routes);
+    let are_plain = statics.all(|it| it.communities.is_empty() && it.as_path.as_ref().is_some_and(Vec::is_empty));
+    let attributes = if are_plain { origination::fresh() } else { origination::own() };
+    Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), attributes])
+}
+
+/// Gives a route the origin that it would have in this table, whichever router's table it was taken from.
+fn own_origins(vrf: &Vrf) -> Vec<Stmt> {
+    let set = |origin: Origin, span| Stmt::set(Scalar::Origin, origin as u128, span);
+    let stated = vrf.static_routes.iter().filter(|it| it.origin.value != Origin::Igp).map(|it| {
+        Stmt::when(
+            Cond::All(vec![is(it.protocol), exactly(it.prefix)]),
+            vec![set(it.origin.value, it.origin.span)],
+            Span::default(),
+        )
+    });
+    [set(Origin::Igp, Span::default())].into_iter().chain(stated).collect()
+}
+
+/// Leaves out a default route of one of `protocols`.
+fn no_default_of(protocols: &[Protocol], family: Family) -> Cond {
+    !Cond::All(vec![Cond::Any(protocols.iter().copied().map(is).collect()), exactly(family.net(0, 0))])
 }
 
 pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions, comparison: &mut Comparison) {
@@ -82,8 +117,14 @@ pub(super) fn into_ospf(pairing: &Pairing, questions: &mut Questions, comparison
         comparison.count("OSPF redistribution", 1);
         let subject = in_vrf("routes that enter OSPF", &first.vrf);
         let of_other_protocols = Cond::Any(vec![bgp_routes(), origination::fresh()]);
-        questions
-            .ask(Question::new(Kind::Redistribution, subject, policies, &[first.family]).within([of_other_protocols]));
+        // Vendors differ on a static default route, which matters only if there is one.
+        let mut statics = pairing.routers.iter().filter_map(|it| it.vrf(&first.vrf)).flat_map(|it| &it.static_routes);
+        let counts =
+            pairing.routers[0].vendor == pairing.routers[1].vendor || statics.any(|it| it.prefix.prefix_len() == 0);
+        let absent = [Protocol::Connected, Protocol::Local, Protocol::Static];
+        let reach = no_default_of(&absent[..if counts { 2 } else { 3 }], first.family);
+        let question = Question::new(Kind::Redistribution, subject, policies, &[first.family]);
+        questions.ask(Question { reach, ..question }.within([of_other_protocols]));
     }
 }
 
@@ -106,8 +147,6 @@ fn zeros() -> Cond {
 
 /// The routes that an origination starts from.
 fn source(stated: &Origination) -> Cond {
-    let exactly =
-        |prefix| Test::Prefix(PrefixList::of_ranges("", [(PrefixRange::exact(prefix), Span::default())])).into();
     match stated.source {
         RouteSource::Protocol(protocol) => is(protocol),
         RouteSource::Network(prefix) => Cond::All(vec![!is(Protocol::Aggregate), exactly(prefix)]),
@@ -116,18 +155,20 @@ fn source(stated: &Origination) -> Cond {
 }
 
 /// All that a process originates, as one policy on the routes of its other protocols.
-fn entering(bgp: Option<&Bgp>, family: Family) -> Arc<Policy> {
+fn entering(bgp: Option<&Bgp>, family: Family, networks_first: bool) -> Arc<Policy> {
     let mut all: Vec<&Origination> =
         bgp.iter().flat_map(|bgp| &bgp.originations).filter(|it| it.family == family).collect();
-    // `network` wins over `redistribute`, whatever their order in the file.
-    all.sort_by_key(|stated| (stated.source, stated.policy.fingerprint()));
     let is_redistribution = |stated: &Origination| matches!(stated.source, RouteSource::Protocol(_));
-    let redistributes = all.last().is_some_and(|last| is_redistribution(last));
+    let is_network = |stated: &Origination| matches!(stated.source, RouteSource::Network(_));
+    let is_mixed = all.iter().any(|it| is_redistribution(it)) && all.iter().any(|it| is_network(it));
+    let is_later = |stated: &Origination| is_mixed && !networks_first && !is_redistribution(stated);
+    all.sort_by_key(|stated| (is_later(stated), stated.source, stated.policy.fingerprint()));
     let mut body = Vec::new();
     for (place, stated) in all.iter().enumerate() {
         let (policy, span) = (stated.policy.clone(), stated.span);
         let has_second_chance = match stated.source {
-            RouteSource::Network(_) if redistributes => true,
+            RouteSource::Network(_) if is_mixed && networks_first => true,
+            RouteSource::Protocol(_) if is_mixed && !networks_first => true,
             source => all.get(place + 1).is_some_and(|next| next.source == source),
         };
         let then = match has_second_chance {

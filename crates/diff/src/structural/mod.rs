@@ -7,7 +7,7 @@ mod tuning;
 
 use std::borrow::Cow;
 
-use routeproof_model::{Setting, Span};
+use routeproof_model::{Fingerprint, Setting, Span};
 use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
@@ -20,7 +20,7 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
     let mut findings = Findings { comparison, places: FxHashMap::default() };
     for tables in &pairing.tables {
         if options.wants(Kind::Bgp) {
-            peerings::compare(tables, cache, &mut findings);
+            peerings::compare(pairing.routers, tables, cache, &mut findings);
             tuning::compare_bgp(pairing.routers, tables, &mut findings);
         }
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.
@@ -31,7 +31,7 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
             routes::compare_static(pairing, tables, &mut findings);
         }
         if options.wants(Kind::ConnectedRoute) {
-            routes::compare_connected(pairing.routers, tables, &mut findings);
+            routes::compare_connected(pairing, tables, &mut findings);
         }
     }
     if options.wants(Kind::Ospf) {
@@ -41,16 +41,24 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
         tuning::compare_distances(pairing.routers, &mut findings);
     }
     if options.wants(Kind::RoutePolicy) {
-        let policies = pairing.policies.singles().map(|(side, (name, policy))| ("policy", side, name, policy.span()));
-        let lists = pairing.lists.singles().map(|(side, (name, list))| ("list", side, name, list.first_line()));
-        for (sort, side, name, line) in policies.chain(lists) {
-            comparison.unpaired(
-                Kind::RoutePolicy,
-                sort,
-                Subject::place(format!("{sort} {name}")),
-                side,
-                Side::named(name, line),
-            );
+        let policies = pairing
+            .policies
+            .singles()
+            .map(|(side, (name, policy))| ("policy", side, name, policy.span(), policy.fingerprint()));
+        let lists = pairing
+            .lists
+            .singles()
+            .map(|(side, (name, list))| ("list", side, name, list.first_line(), Fingerprint::of(list)));
+        for (sort, side, name, line, content) in policies.chain(lists) {
+            comparison
+                .unpaired(
+                    Kind::RoutePolicy,
+                    sort,
+                    Subject::place(format!("{sort} {name}")),
+                    side,
+                    Side::named(name, line),
+                )
+                .holding(&content);
         }
     }
 }
@@ -71,9 +79,9 @@ impl Findings<'_> {
         name: impl Into<Cow<'static, str>>,
         settings: [&Setting<T>; 2],
         words: impl Fn(&T) -> String,
-    ) {
+    ) -> Option<&mut Difference> {
         let values = settings.map(|setting| words(&setting.value));
-        if values[0] != values[1] {
+        (values[0] != values[1]).then(|| {
             let side = |side: usize| {
                 Side::named(&about.names[side], settings[side].span.or(about.lines[side])).with_value(&values[side])
             };
@@ -83,8 +91,8 @@ impl Findings<'_> {
                 about.subject.clone(),
                 [0, 1].map(side),
                 settings.map(|setting| setting.span),
-            );
-        }
+            )
+        })
     }
 
     /// `stated` are the lines that set the values. A line or a default that many subjects inherit is one finding.
@@ -95,7 +103,7 @@ impl Findings<'_> {
         subject: Subject,
         sides: [Side; 2],
         stated: [Span; 2],
-    ) {
+    ) -> &mut Difference {
         let (name, differences) = (name.into(), &mut self.comparison.differences);
         // Generated configs repeat a BGP setting on every neighbor, and it is still one decision.
         let line = |side: usize| if kind == Kind::Bgp { stated[side].is_somewhere().into() } else { stated[side].line };
@@ -120,6 +128,7 @@ impl Findings<'_> {
                 });
             }
         }
+        &mut differences[place]
     }
 }
 

@@ -3,22 +3,24 @@
 use routeproof_model::pipeline::{self, Ends};
 use routeproof_model::{
     AsSet, Changes, CommunityKind, Direction, Exchange, Export, Family, Fingerprint, HoldBack, Import, NextHopMode,
-    Peering, PeeringKind, RemovePrivate, Setting, Span, Test,
+    Peering, PeeringKind, RemovePrivate, Router, Setting, Span, Test,
 };
 use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
 use super::{About, Findings, yes_or_no};
 use crate::difference::both_names;
-use crate::pairing::Tables;
+use crate::pairing::{BY_HAND, Tables};
 use crate::{Kind, Side, semantic};
+
+type Adopt = fn(&mut Exchange, &Exchange);
 
 /// One setting of an exchange, in words that are equal exactly when the values are.
 struct Stated {
     name: &'static str,
     value: Setting<String>,
     /// Takes the setting from another exchange, where it is a vendor's rule that often changes nothing.
-    adopt: Option<(Direction, fn(&mut Exchange, &Exchange))>,
+    adopt: Option<(Direction, Adopt)>,
 }
 
 fn stated<T>(name: &'static str, setting: &Setting<T>, words: impl Fn(&T) -> String) -> Stated {
@@ -26,7 +28,7 @@ fn stated<T>(name: &'static str, setting: &Setting<T>, words: impl Fn(&T) -> Str
 }
 
 impl Stated {
-    fn adopted(self, direction: Direction, adopt: fn(&mut Exchange, &Exchange)) -> Stated {
+    fn adopted(self, direction: Direction, adopt: Adopt) -> Stated {
         Stated { adopt: Some((direction, adopt)), ..self }
     }
 }
@@ -36,8 +38,15 @@ pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
         let asn = peering.remote_as.value.map(|asn| format!("AS {asn}"));
         let about: Vec<String> = asn.into_iter().chain(peering.description.clone()).collect();
         let it = Side::named(&peering.peer, peering.span).with_value(about.join(", "));
-        findings.comparison.unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it);
+        findings
+            .comparison
+            .unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it)
+            .holding(&behaviour(peering.exchanges.iter()));
     }
+}
+
+fn behaviour<'a>(exchanges: impl Iterator<Item = &'a Exchange>) -> Fingerprint {
+    Fingerprint::of(&exchanges.map(|it| (it.family, it.kind.value, &it.import, &it.export)).collect::<Vec<_>>())
 }
 
 pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
@@ -45,7 +54,7 @@ pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
     About { kind: Kind::Bgp, subject, names: peerings.map(|it| it.peer.to_string()), lines: peerings.map(|it| it.span) }
 }
 
-pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
+pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, findings: &mut Findings) {
     if let [Some(left), Some(right)] = tables.vrfs.map(|vrf| vrf?.bgp.as_ref())
         && left.asn != right.asn
     {
@@ -53,10 +62,20 @@ pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
         findings.setting(Kind::Bgp, "AS number", tables.subject("BGP"), sides, [left.span, right.span]);
     }
     let mut matters = FxHashMap::default();
-    for &(peerings, _) in &tables.peerings.pairs {
+    for &(peerings, how) in &tables.peerings.pairs {
         let about = about(tables, peerings);
+        if how != BY_HAND {
+            addresses(routers, tables, peerings, &about, findings);
+        }
         let mut report = |[left, right]: [Stated; 2]| {
-            findings.compare(&about, left.name, [&left.value, &right.value], String::clone)
+            let difference = findings.compare(&about, left.name, [&left.value, &right.value], String::clone);
+            if let Some(difference) = difference.filter(|_| [FAMILIES, DEFAULT_ROUTE].contains(&left.name)) {
+                let [ours, theirs] = peerings.map(|it| it.exchanges.iter());
+                let alone =
+                    ours.chain(theirs).filter(|it| peerings.iter().any(|own| own.exchange(it.family).is_none()));
+                let defaults = peerings.iter().flat_map(|it| &it.exchanges).flat_map(|it| &it.export.default_originate);
+                difference.holding(&(behaviour(alone), defaults.collect::<Vec<_>>()));
+            }
         };
         let roles = [0, 1].map(|side| Roles {
             router: tables.vrfs[side].and_then(|vrf| vrf.bgp.as_ref()?.asn),
@@ -93,7 +112,37 @@ pub(super) fn compare(tables: &Tables, cache: &Cache, findings: &mut Findings) {
     }
 }
 
+/// A backup router has addresses of its own, but the same router with another address has lost the session.
+fn addresses(routers: [&Router; 2], tables: &Tables, peerings: [&Peering; 2], about: &About, findings: &mut Findings) {
+    let names = routers.map(|router| router.hostname.as_ref().map(|name| name.to_lowercase()));
+    let is_same_router = names[0].is_some() && names[0] == names[1];
+    let stated = |side: usize, value: String| Setting::new(value, peerings[side].span);
+    if is_same_router {
+        let peers = [0, 1].map(|side| stated(side, peerings[side].peer.to_string()));
+        findings.compare(about, "neighbor address", peers.each_ref(), String::clone);
+    }
+    let sources = [0, 1].map(|side| routers[side].local_address(tables.vrfs[side]?, peerings[side]));
+    // An excerpt may lack the interface that would give the address.
+    let is_known = |side: usize| {
+        sources[side].is_some()
+            || routers[side].addresses(tables.name).next().is_some() && peerings[side].peer.address().is_some()
+    };
+    let is_one_fixed =
+        sources[0].is_some() != sources[1].is_some() && peerings.iter().any(|it| it.local_address.is_some());
+    if is_known(0) && is_known(1) && (is_one_fixed || is_same_router && sources.iter().all(Option::is_some)) {
+        let words = |side: usize| sources[side].map_or("that of the outgoing interface".into(), |it| it.to_string());
+        findings.compare(
+            about,
+            "source address",
+            [0, 1].map(|side| stated(side, words(side))).each_ref(),
+            String::clone,
+        );
+    }
+}
+
 const NEXT_HOP: &str = "next hop";
+const FAMILIES: &str = "address families";
+const DEFAULT_ROUTE: &str = "default-originate";
 
 /// Calls an AS by its part in the peering, so that one changed number is one difference and not one for each use.
 struct Roles<'a> {
@@ -133,7 +182,7 @@ fn of_peering(&Roles { router, peering }: &Roles) -> Vec<Stated> {
         ),
         stated("local AS", &peering.local_as, unless_own),
         stated("state", &peering.shutdown, |&down| if down { "shut down" } else { "enabled" }.into()),
-        stated("address families", &Setting::new(families, peering.span), |all| list(all, "none")),
+        stated(FAMILIES, &Setting::new(families, peering.span), |all| list(all, "none")),
     ]
 }
 
@@ -193,7 +242,7 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange, roles: &
         stated("own AS on sent paths", own_path, |path| roles.path(path)),
         stated("communities sent", sends, |kinds| list(&kinds.iter().map(community_words).collect::<Vec<_>>(), "none"))
             .adopted(outbound, |own, other| own.export.sends = other.export.sends.clone()),
-        stated("default-originate", &default_route, yes_or_no),
+        stated(DEFAULT_ROUTE, &default_route, yes_or_no),
     ]
 }
 

@@ -2,12 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routeproof_model::{IpNet, Origin, Protocol, Router, Scalar, Span, StaticNextHop, StaticRoute};
+use routeproof_model::{
+    Interface, InterfaceAddress, IpNet, Origin, Protocol, Scalar, Span, StaticNextHop, StaticRoute,
+};
 
 use super::Findings;
 use crate::difference::both_names;
 use crate::pairing::{Pairing, Tables};
-use crate::{Kind, Side};
+use crate::{Kind, Link, Side};
 
 /// For each prefix, each side's routes in words, with their lines.
 type ByPrefix = BTreeMap<IpNet, [(BTreeSet<String>, Vec<Span>); 2]>;
@@ -29,22 +31,11 @@ pub(super) fn compare_static(pairing: &Pairing, tables: &Tables, findings: &mut 
             lines.extend(&route.further_lines.0);
         }
     }
-    report(Kind::StaticRoute, "static route", routes, tables, findings);
+    report_static(routes, tables, findings);
 }
 
-pub(super) fn compare_connected(routers: [&Router; 2], tables: &Tables, findings: &mut Findings) {
-    let mut routes = ByPrefix::new();
-    for (side, router) in routers.into_iter().enumerate() {
-        for address in router.addresses(tables.name) {
-            let (words, lines) = &mut routes.entry(address.net.trunc()).or_default()[side];
-            words.insert(String::new());
-            lines.push(address.span);
-        }
-    }
-    report(Kind::ConnectedRoute, "connected route", routes, tables, findings);
-}
-
-fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
+fn report_static(routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
+    let (kind, sort) = (Kind::StaticRoute, "static route");
     findings.comparison.count(sort, routes.len());
     for (prefix, both) in routes.into_iter().filter(|(_, [left, right])| left.0 != right.0) {
         let subject = tables.subject(format!("{sort} {prefix}"));
@@ -52,13 +43,44 @@ fn report(kind: Kind, sort: &'static str, routes: ByPrefix, tables: &Tables, fin
             let mut cited = BTreeSet::new();
             lines.retain(|span| cited.insert(span.line));
             let value = words.into_iter().collect::<Vec<_>>().join("; ");
-            Side { name: prefix.to_string(), value: (!value.is_empty()).then_some(value), outcome: None, lines }
+            Side { name: prefix.to_string(), value: Some(value), outcome: None, lines }
         });
         match (left.lines.first().copied(), right.lines.first().copied()) {
-            (Some(ours), Some(theirs)) => findings.setting(kind, "route", subject, [left, right], [ours, theirs]),
-            (Some(_), None) => findings.comparison.unpaired(kind, sort, subject, 0, left),
-            _ => findings.comparison.unpaired(kind, sort, subject, 1, right),
+            (Some(ours), Some(theirs)) => _ = findings.setting(kind, "route", subject, [left, right], [ours, theirs]),
+            (Some(_), None) => _ = findings.comparison.unpaired(kind, sort, subject, 0, left),
+            _ => _ = findings.comparison.unpaired(kind, sort, subject, 1, right),
         }
+    }
+}
+
+pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+    let is_up = |it: &Interface| it.vrf == tables.name && !it.shutdown;
+    let subnets =
+        pairing.routers.map(|router| router.addresses(tables.name).map(|it| it.net.trunc()).collect::<BTreeSet<_>>());
+    let lacking = |side: usize, it: &Interface| -> Vec<InterfaceAddress> {
+        it.addresses.iter().filter(|own| is_up(it) && !subnets[1 - side].contains(&own.net.trunc())).copied().collect()
+    };
+    let paired =
+        pairing.interfaces.pairs.iter().flat_map(|&(pair, _)| [0, 1].map(|side| (side, pair[side], Some(pair))));
+    let mut missing: BTreeMap<(IpNet, usize), (Link, Vec<Span>)> = BTreeMap::new();
+    for (side, it, pair) in paired.chain(pairing.interfaces.singles().map(|(side, it)| (side, it, None))) {
+        let theirs = pair.map(|pair| lacking(1 - side, pair[1 - side])).unwrap_or_default();
+        for own in lacking(side, it) {
+            let link = Link {
+                interface: pair.map_or(it.name.clone(), |pair| both_names(pair.map(|it| &it.name))),
+                description: it.description.clone(),
+                is_renumbered: theirs.iter().any(|other| other.net.addr().is_ipv4() == own.net.addr().is_ipv4()),
+            };
+            missing.entry((own.net.trunc(), side)).or_insert((link, Vec::new())).1.push(own.span);
+        }
+    }
+    findings.comparison.count("connected route", subnets[0].union(&subnets[1]).count());
+    for ((prefix, side), (link, lines)) in missing {
+        let (subject, it) = (tables.subject(format!("connected route {prefix}")), Side::named(prefix, Span::default()));
+        findings
+            .comparison
+            .unpaired(Kind::ConnectedRoute, "connected route", subject, side, Side { lines, ..it })
+            .link = Some(link);
     }
 }
 

@@ -18,6 +18,7 @@ pub(super) fn compare_bgp(routers: [&Router; 2], tables: &Tables, findings: &mut
         knobs
     });
     let off = Setting::by_default("off".to_owned());
+    let cluster_ids = [left, right].map(|bgp| Some(Setting::new(bgp.router_id?.to_string(), bgp.span)));
     let compare = |about: &About, peers: [Option<&Peer>; 2], findings: &mut Findings| {
         let mut both: BTreeMap<Knob, [&Setting<String>; 2]> = BTreeMap::new();
         for side in 0..2 {
@@ -25,8 +26,13 @@ pub(super) fn compare_bgp(routers: [&Router; 2], tables: &Tables, findings: &mut
                 both.entry(knob).or_insert([&off; 2])[side] = value;
             }
         }
-        both.into_iter()
-            .for_each(|(knob, settings)| findings.compare(about, knob_words(knob), settings, String::clone));
+        for (knob, mut settings) in both {
+            // A reflector that states no cluster ID uses its router ID.
+            for (setting, id) in settings.iter_mut().zip(&cluster_ids).filter(|_| knob == Knob::ClusterId) {
+                *setting = id.as_ref().filter(|_| !setting.span.is_somewhere()).unwrap_or(setting);
+            }
+            findings.compare(about, knob_words(knob), settings, String::clone);
+        }
     };
     let about = About {
         kind: Kind::Bgp,
@@ -35,6 +41,10 @@ pub(super) fn compare_bgp(routers: [&Router; 2], tables: &Tables, findings: &mut
         lines: [left.span, right.span],
     };
     compare(&about, [None; 2], findings);
+    let only_active = [left, right].map(|bgp| &bgp.sends_only_active);
+    if only_active.iter().any(|it| it.span.is_somewhere()) {
+        findings.compare(&about, "sending of displaced routes", only_active, |only| super::yes_or_no(&!only));
+    }
     for (peerings, _) in &tables.peerings.pairs {
         compare(&super::peerings::about(tables, *peerings), peerings.map(|it| Some(&it.peer)), findings);
     }

@@ -9,8 +9,8 @@ use routeproof_symbolic::{Extent, Ranges};
 use super::Names;
 
 /// How much of a long list is shown. JSON has all of it.
-const MANY: usize = 12;
-const FEW: usize = 3;
+pub const MANY: usize = 12;
+pub const FEW: usize = 3;
 
 fn outcomes(difference: &Difference) -> Option<[&Outcome; 2]> {
     let [left, right] = difference.sides.each_ref().map(|side| side.as_ref()?.outcome.as_ref());
@@ -33,12 +33,18 @@ fn title(difference: &Difference, [left, right]: &Names) -> String {
 
 /// The difference in one line, without its subjects.
 pub fn gist(difference: &Difference, names: &Names) -> String {
+    gist_within(difference, names, FEW)
+}
+
+fn gist_within(difference: &Difference, names: &Names, most: usize) -> String {
     let value = |side: usize| difference.sides[side].as_ref().and_then(|it| it.value.as_deref()).unwrap_or_default();
     let detail = match &difference.detail {
-        Detail::Routes(routes) => prefixes(&routes.prefixes, FEW).join("; "),
-        Detail::Packets(packets) => {
-            traffic(packets, FEW).iter().map(|(name, values)| format!("{name} {values}")).collect::<Vec<_>>().join("; ")
-        }
+        Detail::Routes(routes) => prefixes(&routes.prefixes, most).join("; "),
+        Detail::Packets(packets) => traffic(packets, most)
+            .iter()
+            .map(|(name, values)| format!("{name} {values}"))
+            .collect::<Vec<_>>()
+            .join("; "),
         Detail::Setting(setting) => {
             return format!("{setting}: {} on {}, but {} on {}", value(0), names[0], value(1), names[1]);
         }
@@ -144,7 +150,7 @@ fn alternatives(Condition { alternatives, exact, .. }: &Condition) -> Vec<String
     lines
 }
 
-fn traffic(Packets { traffic, example }: &Packets, most: usize) -> Vec<(String, String)> {
+fn traffic(Packets { traffic, example, .. }: &Packets, most: usize) -> Vec<(String, String)> {
     let name = |net: &IpNet| if net.prefix_len() == 0 { "any".to_owned() } else { net.to_string() };
     let term = |(net, except): &(IpNet, Vec<IpNet>)| match except.is_empty() {
         true => name(net),
@@ -193,29 +199,12 @@ pub fn further(group: &[&Difference], names: &Names, sources: &Sources) -> Findi
     finding
 }
 
-/// Things of one sort that one side lacks.
-pub fn unpaired(group: &[&Difference], sort: &str, names: &Names, sources: &Sources) -> Finding {
-    let side = usize::from(group[0].sides[0].is_none());
-    let title = format!("{} has {} that {} lacks", names[side], words::count(group.len(), sort), names[1 - side]);
-    let (mut finding, mut lines) = (Finding::new(Severity::Error, title), Vec::new());
-    for (Difference { subjects, .. }, it) in
-        group.iter().filter_map(|difference| Some((difference, difference.sides[side].as_ref()?)))
-    {
-        let mut text = subjects[0].text.strip_prefix(sort).unwrap_or(&subjects[0].text).trim_start().to_owned();
-        text.extend(it.value.iter().filter(|value| !value.is_empty()).map(|value| format!(" ({value})")));
-        let routers: Vec<&String> = subjects.iter().filter_map(|subject| subject.router.as_ref()).collect();
-        text.extend((!routers.is_empty()).then(|| format!(" on {}", words::some_of(&routers, FEW))));
-        match it.lines.first() {
-            Some(&line) if group.len() <= FEW => finding.notes.push(Note::new(line, "")),
-            Some(&line) if routers.is_empty() && sort != "router" => text += &format!(", line {}", line.line),
-            line => text.extend(line.map(|&line| format!(", {}", sources.place(line)))),
-        }
-        lines.push(text);
-    }
-    finding.facts(if group.len() == 1 { "it is" } else { "they are" }, words::first_lines(lines, 2 * MANY));
-    if ["peering", "policy", "list", "ACL", "router"].contains(&sort) {
-        finding.help = Some(format!("if {} has one under another name, add --pair LEFT=RIGHT", names[1 - side]));
-    }
+/// The differences that one list causes. The first is quoted.
+pub fn of_list(group: &[&Difference], names: &Names) -> Finding {
+    let mut finding = quoted(group[0], names);
+    finding.fact("cause", "both have the rule, but a list in it has other members");
+    let further = group[1..].iter().map(|it| format!("{}: {}", it.subjects[0], gist_within(it, names, 1)));
+    finding.facts("same cause", words::first_lines(further.collect(), FEW));
     finding
 }
 
@@ -234,5 +223,6 @@ pub fn undecided(open: &Open) -> Finding {
     let what = open.cause.as_ref().map_or_else(String::as_str, |_| "the answer depends on what is not modelled");
     let mut finding = headed(Severity::Warning, &open.subjects, what);
     crate::commands::quote_unmodelled(&mut finding, open.cause.as_deref().unwrap_or_default());
+    finding.notes.extend(open.lines.iter().map(|&line| Note::new(line, "")));
     finding
 }

@@ -15,7 +15,7 @@ pub fn of(comparison: &Comparison, waivers: &Waivers, sources: &Sources) -> Valu
         Ok(cause) => {
             json!({"subjects": subjects(&open.subjects), "lines": lines(cause.iter().map(|line| line.span), sources)})
         }
-        Err(reason) => json!({"subjects": subjects(&open.subjects), "reason": reason}),
+        Err(reason) => json!({"subjects": subjects(&open.subjects), "reason": reason, "lines": lines(open.lines.iter().copied(), sources)}),
     });
     let skipped =
         not_compared.iter().map(|it| json!({"name": it.name, "is_policy": it.is_policy, "lines": lines(it.spans.into_iter().flatten(), sources)}));

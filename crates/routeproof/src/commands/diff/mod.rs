@@ -3,12 +3,17 @@
 mod findings;
 mod json;
 mod report;
+mod unpaired;
 mod waivers;
 
-use routeproof_diff::{Options, Verdict};
-use routeproof_model::{Problem, Router, Sources, Span};
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use routeproof_diff::{NotCompared, Options, Verdict};
+use routeproof_model::{Problem, Span};
 
 use crate::args::{Diff, Format};
+use crate::files;
 use crate::output::{Answer, Body, Status};
 use crate::session::Session;
 use waivers::Waivers;
@@ -35,9 +40,14 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
         (routeproof_diff::compare_fleets([&left?, &right?], &session.sources, &options)?, first_usable([paths, files]))
     } else {
         let routers = session.routers(&sides)?;
-        let names = first_usable([[0, 1].map(|side| name(&routers[side], &session.sources)), paths, files]);
+        let names = first_usable([
+            [0, 1].map(|side| routers[side].hostname.as_ref().unwrap_or(&files[side]).clone()),
+            files,
+            paths,
+        ]);
         (routeproof_diff::compare([&routers[0], &routers[1]], &options)?, names)
     };
+    comparison.not_compared.extend(changed_others(args, session));
     waivers.apply(&mut comparison, &options);
     waivers.draft(args, &comparison, |difference| findings::gist(difference, &names), session)?;
     session.lap("comparing");
@@ -53,8 +63,19 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
     Ok(Answer { status, body })
 }
 
-fn name(router: &Router, sources: &Sources) -> String {
-    router.hostname.as_ref().unwrap_or(&sources.get(router.file).name).clone()
+/// The files that are no configs of a known vendor, and that differ between the folders.
+fn changed_others(args: &Diff, session: &Session) -> Vec<NotCompared> {
+    let inside = |path: &'_ PathBuf| {
+        [&args.left, &args.right].iter().find_map(|it| Some(path.strip_prefix(it).ok()?.to_owned()))
+    };
+    let names: BTreeSet<PathBuf> = session.skipped.iter().filter_map(inside).collect();
+    let changed = names.iter().filter(|name| {
+        let [left, right] = [&args.left, &args.right].map(|folder| files::read_text(&folder.join(name)).ok());
+        left != right
+    });
+    changed
+        .map(|name| NotCompared { name: format!("file {}", name.display()), is_policy: false, spans: [None; 2] })
+        .collect()
 }
 
 /// The first names that are short and tell the sides apart.

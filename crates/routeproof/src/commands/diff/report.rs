@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use routeproof_diff::{Comparison, Detail, Difference, Kind, Verdict};
+use routeproof_model::Fingerprint;
 use routeproof_report::{Finding, Note, Report, Severity, words};
 
 use super::waivers::Waivers;
-use super::{Names, findings};
+use super::{Names, findings, unpaired};
 use crate::session::Session;
 
 /// How much of a long list is shown. JSON has all of it.
@@ -22,6 +23,9 @@ enum Group<'a> {
     Further(String),
     /// The sort of thing, and whether the left has it.
     Unpaired(&'a str, bool),
+    /// ACL differences that one list causes.
+    List(Option<Fingerprint>),
+    Renumbered,
     Defaults,
 }
 
@@ -33,6 +37,8 @@ pub fn of(comparison: &Comparison, waivers: &Waivers, names: &Names, session: &S
     let numbered: Vec<(usize, &Difference)> = comparison.differences.iter().enumerate().collect();
     let groups = words::grouped(&numbered, |&(place, difference)| match &difference.detail {
         _ if difference.by_default => Group::Defaults,
+        _ if difference.link.as_ref().is_some_and(|link| link.is_renumbered) => Group::Renumbered,
+        Detail::Packets(packets) if packets.list.is_some() => Group::List(packets.list),
         Detail::Unpaired(sort) => Group::Unpaired(sort, difference.sides[0].is_some()),
         Detail::Setting(_) => Group::Alone(place),
         Detail::Routes(_) | Detail::Packets(_) => {
@@ -47,7 +53,9 @@ pub fn of(comparison: &Comparison, waivers: &Waivers, names: &Names, session: &S
         all.push(match group {
             Group::Alone(_) => findings::quoted(members[0], names),
             Group::Further(_) => findings::further(&members, names, &session.sources),
-            Group::Unpaired(sort, _) => findings::unpaired(&members, sort, names, &session.sources),
+            Group::Unpaired(sort, _) => unpaired::lacking(&members, sort, names, &session.sources),
+            Group::List(_) => findings::of_list(&members, names),
+            Group::Renumbered => unpaired::renumbered(&members, names),
             Group::Defaults => findings::defaults(&members, names),
         });
     }
@@ -84,11 +92,11 @@ fn summary(comparison: &Comparison, waivers: &Waivers, [left, right]: &Names, re
         .chain(defaults)
         .collect();
     let compared: Vec<String> = comparison.compared.iter().map(|(sort, &number)| words::count(number, sort)).collect();
-    let skipped = [(false, "", NOT_COMPARED), (true, "policies on no IPv4 or IPv6 peering: ", LISTED)].map(
+    let skipped = [(false, "", NOT_COMPARED), (true, "policies and lists on no IPv4 or IPv6 peering: ", LISTED)].map(
         |(is_policy, lead, most)| {
             let names: Vec<_> =
                 comparison.not_compared.iter().filter(|it| it.is_policy == is_policy).map(|it| &it.name).collect();
-            (!names.is_empty()).then(|| format!("{lead}{}", words::some_of(&names, most)))
+            (!names.is_empty()).then(|| format!("{lead}{}", words::some_of(&by_sort(&names), most)))
         },
     );
     let pairs = comparison.pairs.iter().map(|pair| format!("{} with {}, {}", pair.names[0], pair.names[1], pair.how));
@@ -99,4 +107,14 @@ fn summary(comparison: &Comparison, waivers: &Waivers, [left, right]: &Names, re
     report.facts("not compared", skipped.into_iter().flatten());
     report.facts("paired", words::first_lines(pairs.collect(), LISTED));
     report.facts("waived", words::first_lines(waived.collect(), LISTED));
+}
+
+/// Many sections of one sort, such as `interface X`, are named by the first.
+fn by_sort(names: &[&String]) -> Vec<String> {
+    let sorts = words::grouped(names, |name| name.rsplit_once(' ').map_or(name.as_str(), |(sort, _)| sort));
+    let shown = |(_, alike): (_, Vec<&&String>)| match alike.len() {
+        ..=4 => alike.iter().map(|name| name.to_string()).collect(),
+        many => vec![format!("{} and {} like it", alike[0], many - 1)],
+    };
+    sorts.into_iter().flat_map(shown).collect()
 }
