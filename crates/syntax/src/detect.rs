@@ -40,7 +40,8 @@ pub fn detect(text: &str) -> Option<Detection> {
                 continue;
             }
         }
-        let line = Prompt::at_start_of(line).filter(|prompt| prompt.configuring).map_or(line, |prompt| prompt.command);
+        let is_typed = |prompt: &Prompt| prompt.configuring || prompt.command.starts_with("set ");
+        let line = Prompt::at_start_of(line).filter(is_typed).map_or(line, |prompt| prompt.command);
         if line.starts_with(['!', '#']) {
             cisco.read_comment(line);
         } else if !line.is_empty() {

@@ -15,11 +15,20 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, String> {
         None => String::from_utf8(bytes).unwrap_or_else(|error| mixed(error.as_bytes())),
     };
     if is_plain(&text) {
-        Ok(text)
+        Ok(unfenced(text))
     } else if is_binary(&text) {
         Err("it is a binary file".to_owned())
     } else {
-        Ok(tidy(&text))
+        Ok(unfenced(tidy(&text)))
+    }
+}
+
+/// Blanks the code fence around a text that was copied whole from a chat or a README.
+fn unfenced(text: String) -> String {
+    let inner = text.trim().strip_prefix("```").and_then(|rest| rest.strip_suffix("```"));
+    match inner.filter(|inner| !inner.contains("```")).and_then(|inner| Some(&inner[inner.find('\n')?..])) {
+        Some(inner) => format!("{}{inner}", &text[..text.len() - text.trim_start().len()]),
+        None => text,
     }
 }
 
@@ -55,12 +64,14 @@ fn utf16_order(bytes: &[u8]) -> Option<fn([u8; 2]) -> u16> {
     }
 }
 
-/// Keeps what is valid UTF-8, and reads the other bytes as Latin-1.
+/// Keeps what is valid UTF-8, and reads the other bytes as Windows-1252. Latin-1 has only controls where they differ.
 fn mixed(bytes: &[u8]) -> String {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    let letter = |&byte: &u8| FROM_0X80.chars().nth(usize::from(byte.wrapping_sub(0x80))).unwrap_or(byte.into());
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text += chunk.valid();
-        text.extend(chunk.invalid().iter().copied().map(char::from));
+        text.extend(chunk.invalid().iter().map(letter));
     }
     text
 }

@@ -17,6 +17,10 @@ impl<'a> Node<'a> {
         Entry { negated, words, children: &self.children }
     }
 
+    pub fn last_line(&self) -> Line<'a> {
+        self.children.last().map_or(self.line, Node::last_line)
+    }
+
     /// Every line beneath this one, in order.
     pub fn body(&self) -> Vec<Line<'a>> {
         self.children.iter().flat_map(|child| std::iter::once(child.line).chain(child.body())).collect()

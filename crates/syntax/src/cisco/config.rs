@@ -14,6 +14,7 @@ use super::rip::Rip;
 use super::route_map::RouteMaps;
 use super::rpl::Definitions;
 use super::static_routes::StaticRoutes;
+use super::strays::refuse_wrapped;
 use super::values::decimal;
 use super::vrfs::Vrfs;
 use super::words::REDACTED;
@@ -36,6 +37,8 @@ pub(super) struct Config<'a> {
     pub rip: Rip,
     pub release: Release,
     pub outside: Outside<'a>,
+    /// The last line of the latest block, if that holds a list, a policy or routes.
+    modelled_end: Option<u32>,
 }
 
 impl<'a> Config<'a> {
@@ -50,7 +53,16 @@ impl<'a> Config<'a> {
             _ => {}
         }
         let Block { head, node } = &block;
-        let Some(head) = *head else { return self.outside.read(&block, notes) };
+        let follows_model = self.modelled_end.take().is_some_and(|end| node.line.span.line - 1 == end);
+        let Some(head) = *head else {
+            if follows_model {
+                refuse_wrapped(node.line)?;
+            }
+            return self.outside.read(&block, notes);
+        };
+        if let Global::List(_) | Global::NumberedAcl | Global::RouteMap | Global::StaticRoute(_) | Global::Bgp = head.global {
+            self.modelled_end = Some(node.last_line().span.line);
+        }
         match head.global {
             Global::Hostname => {
                 let name = head.arguments.peek().filter(|_| !head.negated).map(|name| name.trim_matches('"'));

@@ -158,6 +158,10 @@ fn without_pager(mut raw: &str) -> &str {
     }
     while let Some(rest) = PROMPTS.iter().find_map(|prompt| raw.trim_start_matches(is_blank).strip_prefix(prompt)) {
         raw = rest;
+        // Some logs spell out the backspaces that erase the prompt.
+        while let Some(rest) = raw.trim_start_matches(is_blank).strip_prefix("^H") {
+            raw = rest;
+        }
     }
     raw
 }
@@ -193,7 +197,12 @@ fn starts_config(text: &str) -> bool {
 
 /// What the router prints around a config, and the log messages that interrupt it.
 fn is_chatter(text: &str) -> bool {
-    const STARTS: [&str; 8] = [
+    const STARTS: [&str; 13] = [
+        "=~=~=~=",
+        "Connection closed",
+        "Last login:",
+        "Password:",
+        "Username:",
         "Building configuration",
         "Current configuration",
         "Enter configuration commands",
@@ -206,7 +215,7 @@ fn is_chatter(text: &str) -> bool {
     let is_log =
         |tag: &str| tag.split_once(':').is_some_and(|(tag, _)| tag.matches('-').count() >= 2 && !tag.contains(' '));
     if text.starts_with(|c: char| c.is_ascii_lowercase()) {
-        return text == "commit";
+        return text == "commit" || text == "wr" || text.starts_with("wr ") || text.starts_with("login as:");
     }
     let is_date = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "].iter().any(|day| text.starts_with(day));
     STARTS.iter().any(|start| text.starts_with(start))

@@ -40,8 +40,7 @@ impl<'a> StaticRoutes<'a> {
                 } else if vrf.is_none() && words.eat_exactly("vrf") {
                     let vrf = words.name("the name of a VRF")?;
                     pending.push((entry, Some(vrf), None));
-                } else if words.eat_among_names("address-family") && words.nth(1) == Some("unicast") {
-                    let family = if whole.rest().contains("ipv4 ") { Family::Ipv4 } else { Family::Ipv6 };
+                } else if let Some(family) = unicast_family(words) {
                     pending.push((entry, vrf, Some(family)));
                 } else if whole.peek() == Some("maximum") || whole.rest().contains("multicast") {
                     notes.sections.add(Area::Other, "router static", whole.span(), (vrf, whole, entry.body()));
@@ -225,4 +224,9 @@ fn skip_name(words: &mut Words) {
         Some(length) => words.skip_bytes(length + 2),
         None => drop(words.next()),
     }
+}
+
+fn unicast_family(words: &mut Words) -> Option<Family> {
+    let name = words.eat_among_names("address-family").then(|| words.keyword(&["ipv4", "ipv6"]))??;
+    words.eat("unicast").then_some(if name == "ipv4" { Family::Ipv4 } else { Family::Ipv6 })
 }

@@ -53,6 +53,21 @@ pub(super) fn refuse_strays(block: &Block, body: &[Line]) -> Result<(), Problem>
     }
 }
 
+/// Words that end the statements of lists, route-maps and BGP.
+const TAILS: &str = "additive any eq established exact-match ge gt host in le log lt mask neq out range tag";
+
+/// Refuses an unknown command that is the rest of the line above, which has been read without it.
+pub(super) fn refuse_wrapped(line: Line) -> Result<(), Problem> {
+    let first = Words::of(line).peek().unwrap_or_default();
+    let is_value = first.starts_with(|c: char| c.is_ascii_digit() || "./:_|()[]$".contains(c));
+    let is_global = first == "log" && line.text != first;
+    if is_value || !is_global && TAILS.split(' ').any(|word| word == first) {
+        let problem = Problem::new(line.span, "this line is no command");
+        return Err(problem.with_help("if a terminal wrapped the line above, join the two"));
+    }
+    Ok(())
+}
+
 fn refuse_misspelt_head(block: &Block, mut words: Words) -> Result<(), Problem> {
     let has_action =
         { words }.any(|word| word.len() >= 4 && (abbreviates(word, "permit") || abbreviates(word, "deny")));

@@ -31,7 +31,8 @@ impl Evidence {
             let is_foreign =
                 ["policy", "service"].contains(&second) || second == "interfaces" && words.next() == Some("ethernet");
             self.foreign += usize::from(is_foreign);
-            self.edits += usize::from(is_block(second) && !AMBIGUOUS.contains(&second) && !is_foreign);
+            let is_short = ["policy-o", "proto", "routing-o"].iter().any(|start| second.starts_with(start));
+            self.edits += usize::from((is_block(second) || is_short) && !AMBIGUOUS.contains(&second) && !is_foreign);
         }
         let code = line.split(" ##").next().unwrap_or(line).trim_end();
         if code.ends_with(['{', '}', ';']) {

@@ -34,4 +34,5 @@ fn files_that_are_not_text_are_refused() {
 #[test]
 fn latin_1_and_lone_carriage_returns_are_decoded() {
     assert_eq!(decode(b"description Z\xfcrich\rend\r".to_vec()).unwrap(), "description Z\u{fc}rich\nend\n");
+    assert_eq!(decode(b"\x80 \x93x\x94 \x9f".to_vec()).unwrap(), "\u{20ac} \u{201c}x\u{201d} \u{178}");
 }

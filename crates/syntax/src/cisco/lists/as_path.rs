@@ -22,7 +22,7 @@ pub(super) fn entry(rule: &Rule, rules: &ListRules, printing: Printing) -> Resul
     let (mut written, mut origin) = (rule.words.rest(), None);
     if let Some((start, last)) = written.rsplit_once([' ', '\t']).filter(|_| rules.has_path_modes) {
         origin = Scalar::Origin.parse(last);
-        written = if origin.is_some() || last == "any" { start.trim_end() } else { written };
+        written = if origin.is_some() || last.eq_ignore_ascii_case("any") { start.trim_end() } else { written };
     }
     let path = path_pattern(regex::text(written, rule.words, rules)?, rule.words.span(), rules, printing)?;
     Ok(match origin {

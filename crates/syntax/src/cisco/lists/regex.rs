@@ -8,6 +8,10 @@ use crate::cisco::words::{Fault, Words};
 
 /// `written` without the quotes that may surround it.
 pub(super) fn text<'a>(written: &'a str, words: Words, rules: &ListRules) -> Result<&'a str, Fault> {
+    if let Some(odd) = written.chars().find(|c| !c.is_ascii()) {
+        let problem = Problem::new(words.span(), format!("a regular expression cannot hold `{odd}`"));
+        return Err(problem.with_help("a word processor may have changed a quote or a dash").into());
+    }
     match written.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')) {
         _ if written.is_empty() => Err(words.expected("a regular expression").into()),
         Some(inner) if rules.strips_quotes => Ok(inner),

@@ -8,8 +8,8 @@ use super::schema::{Key, Level, Shape};
 use super::walk::{Mode, Walk, canonical};
 use super::{Id, ROOT, State};
 
-const COMMANDS: [&str; 10] =
-    ["set", "delete", "deactivate", "activate", "insert", "edit", "top", "up", "exit", "rename"];
+const COMMANDS: [&str; 11] =
+    ["set", "delete", "del", "deactivate", "activate", "insert", "edit", "top", "up", "exit", "rename"];
 /// They change nothing that routers act on.
 const IDLE_COMMANDS: [&str; 3] = ["protect", "unprotect", "annotate"];
 const UNSUPPORTED_COMMANDS: [&str; 4] = ["copy", "replace", "wildcard", "rollback"];
@@ -40,7 +40,7 @@ impl<'a> Parser<'_, 'a> {
                 self.locate(base, path, Mode::Create, span)?;
                 self.require_complete(span)?;
             }
-            "delete" => self.delete(base, path, span)?,
+            "delete" | "del" => self.delete(base, path, span)?,
             "deactivate" | "activate" => {
                 let state = if verb.text == "activate" { State::Active } else { State::Inactive };
                 for id in self.existing(base, path, span)? {

@@ -2,6 +2,7 @@
 //!
 //! [`schema`] gives the modelled statements their structure. Elsewhere each word simply hangs from the one before it.
 
+mod abbreviations;
 mod commands;
 mod digest;
 mod groups;

@@ -7,7 +7,7 @@ use routeproof_model::{Problem, Span};
 
 use super::lexer::{Kind, Token};
 use super::schema::{Key, Level, Shape, is_numeric};
-use super::{Id, NONE, ROOT, Slot, State, Tree, vocabulary};
+use super::{Id, NONE, ROOT, Slot, State, Tree, abbreviations, vocabulary};
 use crate::junos::interfaces::unit_name;
 use crate::junos::values::parse_prefix;
 
@@ -150,6 +150,9 @@ impl<'a> Walk<'_, 'a> {
                 }
                 if let Some(known) = self.tree.find(at, word).filter(|_| !level.is_inline()) {
                     return plain(self.tree.slot(known).shape);
+                }
+                if let Some((keyword, shape)) = abbreviations::complete(level, word) {
+                    return Some(Step::plain(keyword, shape));
                 }
                 match vocabulary::outside(level, word) {
                     Some(shape) => Some(Step { is_outside: true, ..Step::plain(word, shape) }),
