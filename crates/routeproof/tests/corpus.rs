@@ -26,8 +26,17 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     entries.flat_map(|path| if path.is_dir() { files(&path) } else { vec![path] }).collect()
 }
 
-/// Whether all of its policies, lists and unicast BGP is understood. Routes that come from a VPN are outside that.
-fn is_understood(router: &Router) -> bool {
+/// How much of a file the model holds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Grasp {
+    Whole,
+    /// All of its policies, lists and unicast BGP, but not some packet tests or the routes from other tables.
+    Policy,
+    Part,
+    Refused,
+}
+
+fn grasp(router: &Router) -> Grasp {
     let processes = router.vrfs.iter().flat_map(|vrf| &vrf.bgp);
     let imports: Vec<_> = processes.flat_map(|bgp| &bgp.unknown_sources).map(|line| line.span).collect();
     let mut in_filters = Vec::new();
@@ -39,7 +48,13 @@ fn is_understood(router: &Router) -> bool {
             true
         });
     }
-    router.unmodelled.iter().all(|line| imports.contains(&line.span) || in_filters.contains(&line.span))
+    match &router.unmodelled[..] {
+        [] => Grasp::Whole,
+        lines if lines.iter().all(|line| imports.contains(&line.span) || in_filters.contains(&line.span)) => {
+            Grasp::Policy
+        }
+        _ => Grasp::Part,
+    }
 }
 
 #[test]
@@ -62,23 +77,27 @@ fn every_config_is_read_as_its_vendors_and_equals_itself() {
                 twice[0].as_ref().is_err_and(|problem| problem.span.is_somewhere()),
                 "{path:?} is refused without a line"
             );
-            return Some((detection.vendor, None));
+            return Some((detection.vendor, Grasp::Refused));
         };
         let comparison = compare([&left.router, &right.router], &Options::default()).unwrap();
         assert!(
             comparison.differences.is_empty() && comparison.open.is_empty() && comparison.not_compared.is_empty(),
             "{path:?}: {comparison:?}"
         );
-        Some((detection.vendor, Some(is_understood(&left.router))))
+        Some((detection.vendor, grasp(&left.router)))
     };
-    let results: Vec<(Vendor, Option<bool>)> = files(&corpus).par_iter().filter_map(examine).collect();
-    let count = |vendor: Option<Vendor>, wanted| {
-        results.iter().filter(|(own, it)| vendor.is_none_or(|it| it == *own) && *it == wanted).count()
+    let results: Vec<(Vendor, Grasp)> = files(&corpus).par_iter().filter_map(examine).collect();
+    let counts = |vendor: Option<Vendor>| {
+        let own = || results.iter().filter(|(own, _)| vendor.is_none_or(|vendor| vendor == *own));
+        let grades = [Grasp::Whole, Grasp::Policy, Grasp::Part, Grasp::Refused];
+        let [whole, policy, part, refused] = grades.map(|grade| own().filter(|(_, it)| *it == grade).count());
+        let (name, read, understood) = (vendor.map_or("all", Vendor::name), whole + policy + part, whole + policy);
+        println!("{name}: {read} read, {understood} with all policy modelled, {whole} wholly, {refused} refused");
+        (read, understood, refused)
     };
     for vendor in Vendor::ALL {
-        let [whole, partly, refused] = [Some(true), Some(false), None].map(|it| count(Some(vendor), it));
-        println!("{}: {whole} understood, {partly} with unmodelled lines, {refused} refused", vendor.name());
+        counts(Some(vendor));
     }
-    let [whole, partly, refused] = [Some(true), Some(false), None].map(|it| count(None, it));
-    assert!(whole * 100 >= (whole + partly) * 95 && refused * 100 <= results.len() * 3, "{whole}, {partly}, {refused}");
+    let (read, understood, refused) = counts(None);
+    assert!(understood * 100 >= read * 95 && refused * 100 <= results.len() * 3);
 }

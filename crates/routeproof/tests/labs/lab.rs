@@ -1,12 +1,12 @@
 //! One lab: `configs/ROUTER/` holds a config, and `show/ROUTER/` the tables.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
 use routeproof_model::topology::{End, Topology};
 use routeproof_model::{FileId, Router};
-use routeproof_syntax::{decode, detect, read};
+use routeproof_syntax::{Vendor, decode, detect, read};
 
 use crate::entries;
 use crate::tables::{self, Row};
@@ -25,6 +25,18 @@ fn name_of(path: &Path) -> String {
     path.file_name().unwrap().to_string_lossy().into_owned()
 }
 
+fn stated_vendor(lab: &Path, router: &str) -> Vendor {
+    let systems: BTreeMap<String, String> =
+        serde_json::from_slice(&fs::read(lab.join("show/host_nos.txt")).unwrap()).unwrap();
+    match systems[router].as_str() {
+        "arista" => Vendor::Eos,
+        "cumulus" => Vendor::Frr,
+        "iosxe" => Vendor::Ios,
+        "nx" => Vendor::Nxos,
+        name => Vendor::ALL.into_iter().find(|vendor| vendor.name() == name).unwrap(),
+    }
+}
+
 impl Lab {
     /// `None` if the folder has no BGP tables.
     pub fn load(folder: &Path) -> Option<Lab> {
@@ -33,7 +45,9 @@ impl Lab {
             let stem = name_of(&configs);
             let Some(table) = tables::read(&folder.join("show").join(&stem)) else { continue };
             let text = decode(fs::read(entries(&configs).first().unwrap()).unwrap()).unwrap();
-            let router = read(&text, FileId(0), detect(&text).unwrap().vendor).unwrap().router;
+            let vendor = detect(&text).unwrap().vendor;
+            assert_eq!(vendor, stated_vendor(folder, &stem), "{configs:?}");
+            let router = read(&text, FileId(0), vendor).unwrap().router;
             lab.routers.push(Router { stem, ..router });
             lab.tables.push(table);
         }

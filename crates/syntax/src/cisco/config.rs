@@ -60,7 +60,9 @@ impl<'a> Config<'a> {
             }
             return self.outside.read(&block, notes);
         };
-        if let Global::List(_) | Global::NumberedAcl | Global::RouteMap | Global::StaticRoute(_) | Global::Bgp = head.global {
+        if let Global::List(_) | Global::NumberedAcl | Global::RouteMap | Global::StaticRoute(_) | Global::Bgp =
+            head.global
+        {
             self.modelled_end = Some(node.last_line().span.line);
         }
         match head.global {

@@ -40,7 +40,7 @@ const RULES: Rules = Rules {
     maps: MapRules {
         last_number: 16_777_215,
         undefined_permits: true,
-        other_family_matches: None,
+        other_family_matches: Some(false),
         matches_replace: true,
         community_lists_are_alternatives: false,
         neighbors_match_tags: true,

@@ -68,7 +68,7 @@ pub(in crate::junos) fn parse_community(node: Node) -> Result<Option<Community>,
 }
 
 fn pattern(text: &str) -> Result<Arc<CommunityPattern>, String> {
-    if !text.contains(['*', '.', '^', '$', '[', '(', '|', '+', '?', '{']) || is_of_unknown_kind(text) {
+    if !text.contains(['*', '.', '^', '$', '[', '(', '|', '+', '?', '{', ';']) || is_of_unknown_kind(text) {
         return Err("this kind of community is not modelled".into());
     }
     // A lone `*` stands for a whole number.
