@@ -29,6 +29,8 @@ impl Note {
 #[derive(Clone, Debug)]
 pub struct Finding {
     pub severity: Severity,
+    /// What tools group findings by: a lint rule, a kind of difference or a kind of check.
+    pub rule: &'static str,
     pub title: String,
     /// Names and values. An empty name continues the fact above.
     pub facts: Vec<(String, String)>,
@@ -39,7 +41,7 @@ pub struct Finding {
 
 impl Finding {
     pub fn new(severity: Severity, title: impl Into<String>) -> Finding {
-        Finding { severity, title: title.into(), facts: Vec::new(), notes: Vec::new(), help: None }
+        Finding { severity, rule: "", title: title.into(), facts: Vec::new(), notes: Vec::new(), help: None }
     }
 
     pub fn of_problem(severity: Severity, problem: &Problem) -> Finding {
