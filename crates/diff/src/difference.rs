@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use routeproof_model::eval::Step;
 use routeproof_model::{Fingerprint, Packet, Route, Span, Unmodelled};
-use routeproof_symbolic::{Ranges, Traffic};
+use routeproof_symbolic::{Condition, Ranges, Traffic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -184,16 +184,6 @@ pub struct Packets {
     pub example: Packet,
     /// Set if both sides have the rule, and a list in it differs. It is the same wherever that list is the cause.
     pub list: Option<Fingerprint>,
-}
-
-/// Some prefixes, and what else their routes satisfy.
-#[derive(Clone, Debug)]
-pub struct Condition {
-    pub prefixes: Ranges,
-    /// One of these holds, and each is a list of facts that all hold. Empty if the prefix alone decides.
-    pub alternatives: Vec<Vec<String>>,
-    /// If false, there are more alternatives, or they do not all apply to every prefix.
-    pub exact: bool,
 }
 
 /// What one router does.

@@ -16,9 +16,10 @@ use routeproof_model::{Problem, Router, Sources};
 use routeproof_symbolic::Cache;
 
 pub use difference::{
-    Comparison, Condition, Detail, Difference, Kind, Link, NotCompared, Open, Outcome, Packets, Pair, Routes, Side,
-    Subject, Verdict,
+    Comparison, Detail, Difference, Kind, Link, NotCompared, Open, Outcome, Packets, Pair, Routes, Side, Subject,
+    Verdict,
 };
+pub use routeproof_symbolic::Condition;
 pub use waivers::Waiver;
 
 /// What to compare.

@@ -7,8 +7,8 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use routeproof_diff::Kind;
 use routeproof_syntax::Vendor;
 
-const EXIT_CODES: &str = "Exit codes: 0 equivalent, proved or answered; 1 different or not proved; 2 bad usage or input; \
-                          3 inconclusive";
+const EXIT_CODES: &str = "Exit codes: 0 equivalent, proved or answered; 1 different, not proved or a lint finding; \
+                          2 bad usage or input; 3 inconclusive";
 
 /// Compares router configurations and proves their BGP policies
 #[derive(Parser)]
@@ -30,6 +30,10 @@ pub enum Command {
     Inspect(Inspect),
     /// Run routes through one policy or packets through one ACL, and show the lines that they take
     Eval(Eval),
+    /// Show all the routes or packets that one policy or ACL permits or denies, under a condition
+    Search(crate::commands::search::Search),
+    /// Find the faults that need no spec
+    Lint(crate::commands::lint::Lint),
     /// Print a starter spec for a folder of configs
     Init(Init),
 }
@@ -174,7 +178,7 @@ pub struct Subject {
     #[arg(long, value_name = "PEER")]
     pub export: Option<String>,
     /// This ACL or firewall filter
-    #[arg(long, value_name = "NAME", requires = "packets")]
+    #[arg(long, value_name = "NAME")]
     pub acl: Option<String>,
 }
 
@@ -205,7 +209,7 @@ fn vendor() -> impl TypedValueParser<Value = Vendor> {
     one_of(Vendor::ALL, Vendor::name)
 }
 
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+pub fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     all: [T; N],
     name: fn(T) -> &'static str,
 ) -> impl TypedValueParser<Value = T> {

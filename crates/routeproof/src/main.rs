@@ -44,6 +44,8 @@ fn run(cli: &Cli, session: &mut Session) -> Result<Status, Problem> {
         Command::Verify(args) => commands::verify::run(args, session),
         Command::Inspect(args) => commands::inspect::run(args, session),
         Command::Eval(args) => commands::eval::run(args, session),
+        Command::Search(args) => commands::search::run(args, session),
+        Command::Lint(args) => commands::lint::run(args, session),
         Command::Init(args) => commands::init::run(args, session),
     })?;
     output::deliver(answer, session)

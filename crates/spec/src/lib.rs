@@ -9,16 +9,18 @@ mod ghosts;
 mod location;
 mod names;
 mod property;
+mod query;
 mod sets;
 mod waivers;
 mod yaml;
 
 pub use document::{Document, ReadFile, Spec};
-pub use expr::Expr;
+pub use expr::{Expr, PacketCond};
 pub use ghosts::{Event, Ghost};
 pub use location::{Location, Place};
 pub use names::Names;
 pub use property::{Argument, Claim, Clause, Liveness, Property, invariants_as_yaml};
+pub use query::Query;
 pub use waivers::{WaiverEntry, read_waivers, waivers_as_yaml};
 
 type Result<T> = std::result::Result<T, routeproof_model::Problem>;

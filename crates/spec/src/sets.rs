@@ -31,11 +31,7 @@ pub(crate) struct Sets(BTreeMap<String, Set>);
 
 impl Sets {
     pub fn new(definitions: &[(&std::rc::Rc<Text>, &Node)], routers: &[Router], read: &mut ReadFile) -> Result<Sets> {
-        let mut sets = BTreeMap::new();
-        for (name, members) in builtin::SETS {
-            let members = members.iter().map(|&text| Member { text: text.into(), span: Span::default() });
-            sets.insert(name.to_owned(), Set::of(name, members.collect()));
-        }
+        let Sets(mut sets) = Sets::built_in();
         for (name, node) in definitions {
             let set = define(&name.value, node, routers, read)?;
             if set.members.is_empty() && set.lists.is_empty() {
@@ -45,6 +41,24 @@ impl Sets {
             sets.insert(name.value.clone(), set);
         }
         Ok(Sets(sets))
+    }
+
+    fn built_in() -> Sets {
+        let member = |&text: &&str| Member { text: text.into(), span: Span::default() };
+        Sets(
+            builtin::SETS
+                .map(|(name, members)| (name.to_owned(), Set::of(name, members.iter().map(member).collect())))
+                .into(),
+        )
+    }
+
+    /// The built-in sets, and the router's lists under their own names, which come first.
+    pub fn of_router(router: &Router) -> Sets {
+        let mut own: BTreeMap<String, Set> = BTreeMap::new();
+        for (name, list) in &router.lists {
+            own.entry(name.clone()).or_insert_with(|| Set::of(name, Vec::new())).lists.push(list.clone());
+        }
+        Sets(Sets::built_in().0.into_iter().chain(own).collect())
     }
 
     pub fn get(&self, name: &str) -> Option<&Set> {

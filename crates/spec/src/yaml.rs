@@ -46,6 +46,12 @@ impl Text {
         Text { value, span, lines: Vec::new() }
     }
 
+    /// Text that is the whole of a file of one line.
+    pub fn alone(value: &str, file: FileId) -> Text {
+        let span = Span::new(file, 1, 0..value.len());
+        Text { value: value.into(), span, lines: vec![(span, value.into())] }
+    }
+
     /// Where the bytes `part` of the value stand in the file. Quoting and folding move them, so they are searched for.
     pub fn locate(&self, part: std::ops::Range<usize>) -> Span {
         let Some(wanted) = self.value.get(part.clone()).filter(|wanted| !wanted.is_empty()) else { return self.span };

@@ -6,14 +6,16 @@
 mod automata;
 mod cache;
 mod communities;
+mod cover;
 mod limit;
 mod logic;
 mod packets;
 mod paths;
+pub mod search;
 mod sets;
 
 pub use cache::Cache;
 pub use limit::{GaveUp, LEMMAS, Result};
 pub use logic::{Aspect, Atom, Exit, Formula, Gate, Literal, Logic, Outcome, State, Theory, Unknowns};
-pub use packets::{Addresses, Extent, PacketSpace, Traffic};
-pub use sets::{Case, Constants, Node, Ranges, Set, Space, Term, Variable};
+pub use packets::{Addresses, Bounds, Extent, Index, Ladder, PacketSpace, Surveyor, Traffic};
+pub use sets::{Case, Condition, Constants, Node, Ranges, Set, Space, Term, Variable};

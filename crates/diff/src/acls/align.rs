@@ -7,7 +7,7 @@
 use routeproof_model::{Acl, Fingerprint, Header, Match, Values};
 use rustc_hash::FxHashMap;
 
-use super::bounds::{Bounds, Index, Surveyor};
+use routeproof_symbolic::{Bounds, Index, Surveyor};
 
 /// A rule that would give more pieces than this stays whole.
 const MAX_PIECES: usize = 256;

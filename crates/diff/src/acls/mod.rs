@@ -2,7 +2,6 @@
 
 mod align;
 mod baseline;
-mod bounds;
 mod lists;
 mod regions;
 

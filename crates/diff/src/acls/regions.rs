@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use routeproof_model::{Acl, Family, Packet, Rule, Unmodelled};
-use routeproof_symbolic::{GaveUp, PacketSpace, Result, Set, Traffic};
+use routeproof_symbolic::{Bounds, GaveUp, PacketSpace, Result, Set, Surveyor, Traffic};
 
 use super::align::{Cut, suspects};
-use super::bounds::{Bounds, Surveyor};
 
 /// The search stops after this many pairs of rules.
 pub(super) const MAX_REGIONS: usize = 50;

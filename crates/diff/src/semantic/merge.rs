@@ -3,13 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rayon::prelude::*;
-use routeproof_symbolic::{Case, Constants, Result, Set};
+use routeproof_symbolic::{Case, Constants, Result};
 
 use super::causes::Cause;
 use super::pair::{Answer, Found};
 use super::questions::Question;
 use crate::difference::add_subjects;
-use crate::{Comparison, Condition, Detail, Difference, Kind, Routes, Subject};
+use crate::{Comparison, Detail, Difference, Kind, Routes, Subject};
 
 struct Merged {
     first: Found,
@@ -65,24 +65,7 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
 }
 
 fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Constants) -> Result<Difference> {
-    let mut alike: Vec<(Case, Vec<Set>)> = Vec::new();
-    for case in first.cases.into_iter().chain(more) {
-        match alike.iter_mut().find(|(known, _)| (&known.alternatives, known.exact) == (&case.alternatives, case.exact))
-        {
-            Some((_, prefixes)) => prefixes.push(case.prefixes),
-            None => alike.push((case.clone(), vec![case.prefixes])),
-        }
-    }
-    let (mut conditions, mut all) = (Vec::new(), Vec::new());
-    for (Case { alternatives, exact, .. }, prefixes) in alike {
-        let prefixes = Set::union(&prefixes)?;
-        conditions.push(Condition { prefixes: constants.localize(&prefixes), alternatives, exact });
-        all.push(prefixes);
-    }
-    let prefixes = match &conditions[..] {
-        [only] => only.prefixes.clone(),
-        _ => constants.localize(&Set::union(&all)?),
-    };
+    let (prefixes, conditions) = constants.state(first.cases.into_iter().chain(more))?;
     let by_default = first.kind == Kind::Bgp
         && match &first.cause {
             Cause::Verdicts(blamed) => blamed.iter().flatten().all(|(line, ..)| !line.is_somewhere()),

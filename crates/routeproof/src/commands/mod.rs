@@ -4,6 +4,9 @@ pub mod diff;
 pub mod eval;
 pub mod init;
 pub mod inspect;
+pub mod lint;
+pub mod search;
+mod sets;
 pub mod verify;
 
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use routeproof_model::{CommunityKind, Cond, Family, NextHop, PrefixList, PrefixRange, Problem, Scalar, Span, Test};
 
-use super::{Parser, signed};
+use super::{Condition, Parser, signed};
 use crate::Result;
 use crate::sets::Member;
 
@@ -70,13 +70,16 @@ impl Parser<'_> {
                 let known = NAMES.into_iter().chain(self.scope.ghosts.iter().map(|ghost| ghost.name.as_str()));
                 let problem =
                     Problem::new(self.span(&token), format!("`{}` is not an attribute or a ghost", token.text));
-                problem.suggesting(token.text, known)
+                match super::packets::is_header(&name) {
+                    true => problem.with_help(format!("`{name}` is a test of packets, and this is about routes")),
+                    false => problem.suggesting(token.text, known),
+                }
             }),
         }
     }
 
     /// An operator and a number up to `max`. `between` makes the test for an inclusive range.
-    pub(super) fn comparison(&mut self, max: u32, between: impl Fn(u32, u32) -> Cond) -> Result<Cond> {
+    pub(super) fn comparison<C: Condition>(&mut self, max: u32, between: impl Fn(u32, u32) -> C) -> Result<C> {
         let operator = ["==", "!=", "<=", ">=", "<", ">"].into_iter().find(|operator| self.eat(operator));
         let operator = operator.ok_or_else(|| self.expected("`==`, `!=`, `<`, `<=`, `>` or `>=`"))?;
         let number = self.peek().text.parse().ok().filter(|&number| number <= max);
@@ -85,7 +88,7 @@ impl Parser<'_> {
         Ok(match operator {
             "==" | "!=" => signed(operator == "==", between(number, number)),
             "<=" | ">" => signed(operator == "<=", between(0, number)),
-            _ if number == 0 => Cond::Const(operator == ">="),
+            _ if number == 0 => C::constant(operator == ">="),
             _ => signed(operator == "<", between(0, number - 1)),
         })
     }

@@ -1,8 +1,9 @@
-//! Expressions over one route. This file has the connectives; the tests on each attribute are beside it.
+//! Expressions over one route or one packet. This file has the connectives; the tests on each attribute are beside it.
 
 mod attributes;
 mod communities;
 mod lexer;
+mod packets;
 mod path;
 
 use routeproof_model::regex::{self, Regex, Underscore};
@@ -12,6 +13,7 @@ use crate::Result;
 use crate::sets::{Member, Set, Sets};
 use crate::yaml::{Node, Text};
 use lexer::{Kind, Token};
+pub use packets::PacketCond;
 
 const MAX_DEPTH: usize = 100;
 const KEYWORDS: [&str; 8] = ["not", "and", "or", "in", "true", "false", "contains", "matches"];
@@ -91,12 +93,52 @@ impl Scope<'_> {
     }
 
     pub fn parse_text(&self, source: &Text) -> Result<Expr> {
+        let (cond, tests) = self.whole(source)?;
+        Ok(Expr { tests, is_stated: true, ..Expr::described(cond, one_line(&source.value), source.span) })
+    }
+
+    pub fn parse_packets(&self, source: &Text) -> Result<PacketCond> {
+        Ok(self.whole(source)?.0)
+    }
+
+    /// The condition, and the text of each test in it.
+    fn whole<C: Condition>(&self, source: &Text) -> Result<(C, Vec<String>)> {
         let mut parser = Parser { scope: self, source, tokens: lexer::tokens(source)?, at: 0, tests: Vec::new() };
         let cond = parser.implication(0)?;
         if parser.peek().kind != Kind::End {
             return Err(parser.expected("`and`, `or`, `=>` or the end"));
         }
-        Ok(Expr { tests: parser.tests, is_stated: true, ..Expr::described(cond, one_line(&source.value), source.span) })
+        Ok((cond, parser.tests))
+    }
+}
+
+/// What an expression becomes: a condition on a route, or one on a packet.
+trait Condition: Sized + std::ops::Not<Output = Self> {
+    fn all(parts: Vec<Self>) -> Self;
+    fn any(parts: Vec<Self>) -> Self;
+    /// Takes the test that comes next.
+    fn test(parser: &mut Parser) -> Result<Self>;
+
+    fn constant(value: bool) -> Self {
+        if value { Self::all(Vec::new()) } else { Self::any(Vec::new()) }
+    }
+}
+
+impl Condition for Cond {
+    fn all(parts: Vec<Cond>) -> Cond {
+        Cond::All(parts)
+    }
+
+    fn any(parts: Vec<Cond>) -> Cond {
+        Cond::Any(parts)
+    }
+
+    fn test(parser: &mut Parser) -> Result<Cond> {
+        parser.test()
+    }
+
+    fn constant(value: bool) -> Cond {
+        Cond::Const(value)
     }
 }
 
@@ -153,18 +195,13 @@ impl<'a> Parser<'a> {
         Ok(self.tokens[self.at - 1].clone())
     }
 
-    fn implication(&mut self, depth: usize) -> Result<Cond> {
-        let premise =
-            self.series("or", Cond::Any, |parser| parser.series("and", Cond::All, |parser| parser.unary(depth)))?;
-        Ok(if self.eat("=>") { Cond::Any(vec![!premise, self.implication(depth + 1)?]) } else { premise })
+    fn implication<C: Condition>(&mut self, depth: usize) -> Result<C> {
+        let premise: C =
+            self.series("or", C::any, |parser| parser.series("and", C::all, |parser| parser.unary(depth)))?;
+        Ok(if self.eat("=>") { C::any(vec![!premise, self.implication(depth + 1)?]) } else { premise })
     }
 
-    fn series(
-        &mut self,
-        joint: &str,
-        join: fn(Vec<Cond>) -> Cond,
-        part: impl Fn(&mut Self) -> Result<Cond>,
-    ) -> Result<Cond> {
+    fn series<C>(&mut self, joint: &str, join: fn(Vec<C>) -> C, part: impl Fn(&mut Self) -> Result<C>) -> Result<C> {
         let mut parts = vec![part(self)?];
         while self.eat(joint) {
             parts.push(part(self)?);
@@ -172,7 +209,7 @@ impl<'a> Parser<'a> {
         Ok(if parts.len() == 1 { parts.remove(0) } else { join(parts) })
     }
 
-    fn unary(&mut self, depth: usize) -> Result<Cond> {
+    fn unary<C: Condition>(&mut self, depth: usize) -> Result<C> {
         if depth > MAX_DEPTH {
             return Err(Problem::new(
                 self.span(self.peek()),
@@ -180,10 +217,10 @@ impl<'a> Parser<'a> {
             ));
         }
         if self.eat("not") {
-            return Ok(!self.unary(depth + 1)?);
+            return Ok(!self.unary::<C>(depth + 1)?);
         }
         if !self.eat("(") {
-            let (start, test) = (self.peek().bytes.start, self.test()?);
+            let (start, test) = (self.peek().bytes.start, C::test(self)?);
             self.tests.push(one_line(&self.source.value[start..self.tokens[self.at - 1].bytes.end]));
             return Ok(test);
         }
@@ -247,6 +284,6 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn signed(positive: bool, cond: Cond) -> Cond {
+fn signed<C: Condition>(positive: bool, cond: C) -> C {
     if positive { cond } else { !cond }
 }

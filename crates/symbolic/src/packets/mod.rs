@@ -3,7 +3,10 @@
 //! Every header has the same variables in every set, high bit first, so sets of one family can be combined freely.
 
 mod addresses;
+mod bounds;
 mod describe;
+mod ladder;
+mod products;
 
 use std::sync::Arc;
 
@@ -14,7 +17,9 @@ use crate::limit::BDD_VARIABLES;
 use crate::sets::Builder;
 use crate::{GaveUp, Result, Set, Variable};
 pub use addresses::Addresses;
+pub use bounds::{Bounds, Index, Surveyor};
 pub use describe::{Extent, Traffic};
+pub use ladder::Ladder;
 
 /// Each header has this many variables, of which it uses the first.
 const SLOT: Variable = 128;

@@ -1,6 +1,7 @@
 //! Sets of routes as BDDs, and the way back from them to examples and words.
 
 mod builder;
+mod condition;
 mod describe;
 mod digest;
 mod lengths;
@@ -12,6 +13,7 @@ mod space;
 mod witness;
 
 pub(crate) use builder::Builder;
+pub use condition::Condition;
 pub use describe::Case;
 pub use localize::{Constants, Ranges, Term};
 pub use set::{Node, Set, Variable};

@@ -1,16 +1,13 @@
 //! Each sort of difference, in words.
 
-use routeproof_diff::{Condition, Detail, Difference, Open, Outcome, Packets, Routes, Side, Subject};
+use routeproof_diff::{Detail, Difference, Open, Outcome, Side, Subject};
+use routeproof_model::Sources;
 use routeproof_model::eval::Role;
-use routeproof_model::{Header, IpNet, Sources};
 use routeproof_report::{Finding, Note, Severity, notes_of, packets, words};
-use routeproof_symbolic::{Extent, Ranges};
 
 use super::Names;
-
-/// How much of a long list is shown. JSON has all of it.
-pub const MANY: usize = 12;
-pub const FEW: usize = 3;
+pub use crate::commands::sets::{FEW, MANY};
+use crate::commands::sets::{prefixes, state_routes, traffic};
 
 fn outcomes(difference: &Difference) -> Option<[&Outcome; 2]> {
     let [left, right] = difference.sides.each_ref().map(|side| side.as_ref()?.outcome.as_ref());
@@ -40,7 +37,7 @@ fn gist_within(difference: &Difference, names: &Names, most: usize) -> String {
     let value = |side: usize| difference.sides[side].as_ref().and_then(|it| it.value.as_deref()).unwrap_or_default();
     let detail = match &difference.detail {
         Detail::Routes(routes) => prefixes(&routes.prefixes, most).join("; "),
-        Detail::Packets(packets) => traffic(packets, most)
+        Detail::Packets(packets) => traffic(&packets.traffic, packets.example.family, most)
             .iter()
             .map(|(name, values)| format!("{name} {values}"))
             .collect::<Vec<_>>()
@@ -63,9 +60,12 @@ fn headed(severity: Severity, subjects: &[Subject], what: &str) -> Finding {
 pub fn quoted(difference: &Difference, names: &Names) -> Finding {
     let mut finding = headed(Severity::Error, &difference.subjects, &title(difference, names));
     match &difference.detail {
-        Detail::Routes(routes) => state_routes(routes, &mut finding),
+        Detail::Routes(routes) => {
+            state_routes(&routes.prefixes, &routes.conditions, &mut finding);
+            finding.fact("example", words::route(&routes.example));
+        }
         Detail::Packets(packets) => {
-            finding.facts.extend(traffic(packets, MANY));
+            finding.facts.extend(traffic(&packets.traffic, packets.example.family, MANY));
             finding.facts("note", (!packets.traffic.exact).then(|| "not every combination of these values".into()));
             finding.fact("example", packets::words(&packets.example));
         }
@@ -93,87 +93,6 @@ pub fn quoted(difference: &Difference, names: &Names) -> Finding {
         finding.notes.extend(notes_of(steps, output.as_ref()));
     }
     finding
-}
-
-fn state_routes(routes: &Routes, finding: &mut Finding) {
-    if routes.conditions.len() > FEW {
-        finding.facts("prefixes", prefixes(&routes.prefixes, MANY));
-        finding
-            .fact("when", format!("one of {} conditions holds, by prefix; JSON lists them", routes.conditions.len()));
-    } else {
-        for condition in &routes.conditions {
-            finding.facts("prefixes", prefixes(&condition.prefixes, MANY));
-            finding.facts("when", alternatives(condition));
-        }
-    }
-    finding.fact("example", words::route(&routes.example));
-}
-
-fn prefixes(ranges: &Ranges, most: usize) -> Vec<String> {
-    let terms = ranges.terms.iter().map(|term| format!("{term:.most$}"));
-    let mut lines = with_exceptions_apart(terms, most);
-    lines.extend(ranges.approximate.then(|| "(not all of these: the exact set follows no ranges)".into()));
-    lines
-}
-
-/// Terms with exceptions get a line each, since their commas would run together.
-fn with_exceptions_apart(terms: impl Iterator<Item = String>, most: usize) -> Vec<String> {
-    let (excepting, plain): (Vec<_>, Vec<_>) = terms.partition(|text| text.contains("except"));
-    let mut lines = words::first_lines(excepting, FEW);
-    lines.extend((!plain.is_empty()).then(|| words::some_of(&plain, most)));
-    lines
-}
-
-/// What all alternatives share is said once.
-fn alternatives(Condition { alternatives, exact, .. }: &Condition) -> Vec<String> {
-    let is_common = |fact: &String| alternatives.iter().all(|facts| facts.contains(fact));
-    let joined = |facts: &[String], common: bool| {
-        let (denied, mut stated): (Vec<_>, Vec<_>) =
-            facts.iter().filter(|it| is_common(it) == common).cloned().partition(|it| it.starts_with("not "));
-        stated.extend(denied);
-        stated.join(" and ")
-    };
-    let mut lines: Vec<String> =
-        alternatives.first().map(|first| joined(first, true)).filter(|it| !it.is_empty()).into_iter().collect();
-    for (place, facts) in alternatives.iter().enumerate().take(FEW + 1).filter(|_| alternatives.len() > 1) {
-        let lead = if place > 0 {
-            "or "
-        } else if lines.is_empty() {
-            ""
-        } else {
-            "and either "
-        };
-        lines.push(format!("{lead}{}", joined(facts, false)));
-    }
-    let is_whole = *exact && alternatives.len() <= FEW + 1;
-    lines.extend((!is_whole).then(|| "(in outline: the exact condition is longer, or varies with the prefix)".into()));
-    lines
-}
-
-fn traffic(Packets { traffic, example, .. }: &Packets, most: usize) -> Vec<(String, String)> {
-    let name = |net: &IpNet| if net.prefix_len() == 0 { "any".to_owned() } else { net.to_string() };
-    let term = |(net, except): &(IpNet, Vec<IpNet>)| match except.is_empty() {
-        true => name(net),
-        false => format!("{} except {}", name(net), words::some_of(except, most)),
-    };
-    let mut headers: Vec<_> = traffic.headers.iter().collect();
-    headers.sort_by_key(|(header, _)| {
-        [Header::Src, Header::Dst, Header::Protocol, Header::SrcPort].iter().take_while(|it| *it != header).count()
-    });
-    let mut facts = Vec::new();
-    for (header, extent) in headers {
-        facts.push((
-            header.name().to_owned(),
-            match extent {
-                Extent::Addresses(addresses) => {
-                    with_exceptions_apart(addresses.terms.iter().map(term), most).join("; ")
-                }
-                Extent::Numbers(ranges) => packets::ranges(*header, ranges),
-            },
-        ));
-    }
-    facts.extend(facts.is_empty().then(|| ("packets".into(), format!("all {}", example.family))));
-    facts
 }
 
 /// Differences of one subject, beyond those that are quoted.

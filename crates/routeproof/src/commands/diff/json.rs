@@ -1,13 +1,13 @@
 //! A comparison as JSON.
 
-use routeproof_diff::{Comparison, Condition, Detail, Difference, Side, Subject, Verdict};
-use routeproof_model::{IpNet, Sources};
+use routeproof_diff::{Comparison, Detail, Difference, Side, Subject, Verdict};
+use routeproof_model::Sources;
 use routeproof_report::json::{lines, pruned, route, unmodelled};
 use routeproof_report::packets;
-use routeproof_symbolic::{Extent, Ranges, Term, Traffic};
 use serde_json::{Value, json};
 
 use super::waivers::Waivers;
+use crate::commands::sets::{add_routes_json, traffic_json};
 
 pub fn of(comparison: &Comparison, waivers: &Waivers, sources: &Sources) -> Value {
     let Comparison { differences, open, compared, pairs, not_compared } = comparison;
@@ -48,16 +48,11 @@ fn difference(difference: &Difference, sources: &Sources) -> Value {
     let mut fields = json!({"kind": difference.kind.name(), "subjects": subjects(&difference.subjects), "left": left, "right": right});
     match &difference.detail {
         Detail::Routes(routes) => {
-            let condition = |it: &Condition| json!({"prefixes": ranges(&it.prefixes), "any_of": it.alternatives, "exact": it.exact});
-            fields["prefixes"] = ranges(&routes.prefixes);
-            if routes.prefixes.approximate {
-                fields["approximate"] = true.into();
-            }
-            fields["conditions"] = routes.conditions.iter().map(condition).collect();
+            add_routes_json(&routes.prefixes, &routes.conditions, &mut fields);
             fields["example"] = route(&routes.example);
         }
         Detail::Packets(it) => {
-            fields["packets"] = traffic(&it.traffic);
+            fields["packets"] = traffic_json(&it.traffic);
             fields["example"] = packets::json(&it.example);
         }
         Detail::Setting(name) => fields["setting"] = name.as_ref().into(),
@@ -79,25 +74,6 @@ fn side(side: &Side, sources: &Sources) -> Value {
     }))
 }
 
-fn ranges(ranges: &Ranges) -> Value {
-    let term = |term: &Term| json!({"include": term.include.to_string(), "exclude": term.exclude.iter().map(ToString::to_string).collect::<Value>()});
-    ranges.terms.iter().map(term).collect()
-}
-
 fn subjects(subjects: &[Subject]) -> Value {
     subjects.iter().map(ToString::to_string).collect()
-}
-
-fn traffic(traffic: &Traffic) -> Value {
-    let term = |(net, except): &(IpNet, Vec<IpNet>)| json!({"include": net.to_string(), "exclude": except.iter().map(ToString::to_string).collect::<Value>()});
-    let values = |extent: &Extent| match extent {
-        Extent::Addresses(addresses) => addresses.terms.iter().map(term).collect(),
-        Extent::Numbers(ranges) => json!(ranges),
-    };
-    traffic
-        .headers
-        .iter()
-        .map(|(header, extent)| (header.name(), values(extent)))
-        .chain([("exact", traffic.exact.into())])
-        .collect()
 }

@@ -10,11 +10,7 @@ use super::{Answered, action, subject};
 use crate::session::Session;
 
 pub fn run(router: &Router, name: &str, given: &[Packet], session: &Session) -> Result<Vec<Answered>, Problem> {
-    let acls: Vec<_> = router.acls.iter().filter(|acl| acl.name.as_str() == name).collect();
-    if acls.is_empty() {
-        let known: Vec<String> = router.acls.iter().map(|acl| acl.name.to_string()).collect();
-        return Err(subject::missing(format!("{} has no ACL `{name}`", router.name()), name, &known));
-    }
+    let acls = subject::acls(router, name)?;
     let answer = |packet: &Packet| {
         let other_family = || {
             Problem::new(

@@ -2,7 +2,7 @@
 
 mod acl;
 mod given;
-mod subject;
+pub(super) mod subject;
 
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub fn run(args: &Eval, session: &mut Session) -> Result<Answer, Problem> {
         let packets = given::packets(session.text(path)?, &session.sources)?;
         (format!("ACL {name}"), acl::run(&routers[0], name, &packets, session)?)
     } else {
-        let subject = Subject::find(&routers[0], args, &mut session.warnings)?;
+        let subject = Subject::find(&routers[0], &args.subject, args.vrf.as_deref(), &mut session.warnings)?;
         let routes = match &args.routes {
             Some(path) => given::routes(session.text(path)?, &session.sources)?,
             None => vec![given::route_from_flags(&args.route)?],

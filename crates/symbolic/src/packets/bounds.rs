@@ -11,7 +11,7 @@ const LEAF: usize = 8;
 
 /// A range on each axis. No packet outside it matches.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Bounds([(u64, u64); AXES]);
+pub struct Bounds([(u64, u64); AXES]);
 
 impl Bounds {
     pub const ALL: Bounds = Bounds([(0, u64::MAX); AXES]);
@@ -45,7 +45,7 @@ impl Bounds {
 }
 
 /// Finds the bounds of conditions, and remembers those of groups.
-pub(super) struct Surveyor {
+pub struct Surveyor {
     family: Family,
     groups: HashMap<*const Group, Bounds>,
 }
@@ -70,7 +70,7 @@ impl Surveyor {
 }
 
 /// A tree of boxes, each around the two halves of its items.
-pub(super) struct Index {
+pub struct Index {
     items: Vec<(Bounds, usize)>,
     /// The children of node `n` are `2n + 1` and `2n + 2`.
     nodes: Vec<Bounds>,

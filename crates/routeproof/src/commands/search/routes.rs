@@ -1,0 +1,124 @@
+//! `search --policy`, `--import` and `--export`.
+
+use routeproof_model::eval::{Role, Step};
+use routeproof_model::{
+    AsSet, Cond, Family, Learned, Node, PathPattern, Problem, Protocol, Route, Router, Scalar, Sources, Test,
+    origination,
+};
+use routeproof_report::{Finding, Severity, json, notes_of, words};
+use routeproof_spec::Query;
+use routeproof_symbolic::Cache;
+use routeproof_symbolic::search::{self, Found, RouteMatch, RouteQuestion};
+use serde_json::{Value, json};
+
+use super::{Action, Search, Shown, expression};
+use crate::commands::eval::subject::Subject;
+use crate::commands::{quote_unmodelled, sets};
+use crate::session::Session;
+
+/// The answer, the subject's name, and which routes were searched.
+pub fn search(
+    router: &Router,
+    args: &Search,
+    session: &mut Session,
+) -> Result<(Found<RouteMatch>, String, String), Problem> {
+    let subject = Subject::find(router, &args.subject, args.vrf.as_deref(), &mut session.warnings)?;
+    let query = Query::about(router);
+    let mut read = |flag, text: &Option<String>| match expression(flag, text.as_deref(), session) {
+        Some(file) => query.routes(file, &session.sources),
+        None => Ok(Cond::Const(true)),
+    };
+    let (input, output) = (read("--where", &args.input)?, read("--then", &args.output_holds)?);
+    let (usual, scope) = domain(args, &subject, &input);
+    let (permit, [v4, v6]) = (args.action == Action::Permit, subject.policies.clone());
+    let mut ways = if v4.fingerprint() == v6.fingerprint() && args.subject.policy.is_some() {
+        vec![(v4, Cond::Const(true), usual)]
+    } else {
+        let way = |(policy, family)| (policy, Test::Family(family).into(), usual.clone());
+        [v4, v6].into_iter().zip(Family::ALL).map(way).collect()
+    };
+    for (family, policy) in subject.default_routes.iter().filter(|_| permit) {
+        ways.push((policy.clone(), origination::exactly(family.net(0, 0)), origination::bare(Protocol::Bgp)));
+    }
+    let first_as = subject.sender.map(|asn| PathPattern::starting_with(&AsSet::of([asn]), ""));
+    let typical = first_as.map_or(Cond::Const(true), |pattern| Test::Path(pattern).into());
+    let found = search::routes(&RouteQuestion { ways, permit, input, output, typical }, &Cache::default());
+    Ok((found, subject.name, scope.into()))
+}
+
+/// The routes that can reach the subject, and the same in words.
+fn domain(args: &Search, subject: &Subject, input: &Cond) -> (Cond, &'static str) {
+    let is_bgp = Cond::equals(Scalar::Protocol, Protocol::Bgp as u128);
+    let is_local = Cond::equals(Scalar::Learned, Learned::Local as u128);
+    let mut names_protocol = false;
+    Node::walk([Node::Cond(input)], |node| {
+        names_protocol |= matches!(node, Node::Cond(Cond::Test(Test::Range { scalar: Scalar::Protocol, .. })));
+    });
+    if args.subject.import.is_some() {
+        (is_bgp, "every route that the peer could send")
+    } else if args.subject.export.is_some() {
+        let scope = "every BGP route and every route of the router's own, whether or not it has them now";
+        let (learned, own) = (vec![is_bgp.clone(), !is_local.clone()], vec![!is_bgp.clone(), is_local.clone()]);
+        let kinds = if subject.takes_other_protocols { [learned, own].map(Cond::All) } else { [is_bgp, is_local] };
+        (Cond::Any(kinds.into()), scope)
+    } else if names_protocol {
+        (Cond::Const(true), "every route")
+    } else {
+        (is_bgp, "every BGP route")
+    }
+}
+
+fn output(found: &RouteMatch) -> Option<&Route> {
+    found.replay.run.output().filter(|_| found.replay.doubts.is_empty())
+}
+
+/// The lines that the example takes.
+fn taken(found: &RouteMatch) -> Vec<Step> {
+    found.replay.run.steps.iter().filter(|step| !matches!(step.role, Role::Missed(_))).cloned().collect()
+}
+
+impl Shown for RouteMatch {
+    const THING: &str = "route";
+
+    fn finding(&self, title: String) -> Finding {
+        let mut finding = Finding::new(Severity::Info, title);
+        sets::state_routes(&self.prefixes, &self.conditions, &mut finding);
+        finding.fact("example", words::route(&self.example));
+        finding.notes = notes_of(&taken(self), output(self));
+        match (self.replay.run.output(), output(self)) {
+            (_, Some(route)) if *route == self.example => finding.fact("becomes", "the same"),
+            (_, Some(route)) => finding.fact("becomes", words::route(route)),
+            (Some(_), None) => {
+                finding.fact("becomes", "not known: it passes what is not modelled");
+                quote_unmodelled(&mut finding, &self.replay.doubts);
+            }
+            (None, None) => {}
+        }
+        finding
+    }
+
+    fn json(&self, sources: &Sources) -> Value {
+        let (mut fields, doubts, reason) = (json!({}), &self.replay.doubts, self.replay.run.decision.reason.as_str());
+        sets::add_routes_json(&self.prefixes, &self.conditions, &mut fields);
+        fields["example"] = json::route(&self.example);
+        fields["output"] = output(self).map(json::route).into();
+        fields["lines"] = json::lines(taken(self).iter().map(|step| step.span), sources);
+        fields["reason"] = Some(reason).filter(|reason| !reason.is_empty()).into();
+        fields["unmodelled"] = (!doubts.is_empty()).then(|| json::unmodelled(doubts, sources)).into();
+        json::pruned(fields)
+    }
+
+    fn decider(&self) -> String {
+        let decision = &self.replay.run.decision;
+        match decision.reason.as_str() {
+            "" if decision.span.is_somewhere() => format!("by line {}", decision.span.line),
+            "" => "since no filter applies".into(),
+            reason => format!("since {reason}"),
+        }
+    }
+
+    fn gist(&self) -> String {
+        let is_plain = self.conditions.iter().all(|condition| condition.alternatives.is_empty());
+        sets::prefixes(&self.prefixes, sets::FEW).join("; ") + if is_plain { "" } else { ", under conditions" }
+    }
+}
