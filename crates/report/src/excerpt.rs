@@ -4,12 +4,13 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::Range;
 
 use miette::{
-    Diagnostic, GraphicalReportHandler, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan,
-    SpanContents,
+    Diagnostic, GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteError, MietteSpanContents, SourceCode,
+    SourceSpan, SpanContents,
 };
-use routeproof_model::{FileId, Source, Sources, hide_secrets};
+use routeproof_model::{FileId, Source, Sources, Span, hide_secrets};
 
 use crate::Note;
 use crate::text::printable;
@@ -28,7 +29,12 @@ struct Excerpt {
     labels: Vec<LabeledSpan>,
 }
 
-pub(crate) fn render(notes: &[Note], sources: &Sources, handler: &GraphicalReportHandler) -> String {
+pub(crate) fn render(notes: &[Note], sources: &Sources, color: bool) -> String {
+    let mut theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::none() };
+    if !color {
+        (theme.characters.underline, theme.characters.underbar) = ('-', '+');
+    }
+    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).tab_width(4);
     let mut boxes = Vec::new();
     for excerpt in excerpts(notes, sources) {
         let mut text = String::new();
@@ -87,24 +93,51 @@ impl Excerpt {
     }
 
     fn push(&mut self, line: &str, notes: &[&Note]) {
-        let boundary = |offset: usize| (0..=offset.min(line.len())).rfind(|&at| line.is_char_boundary(at)).unwrap_or(0);
-        let first = notes.iter().map(|note| note.span.start as usize).min().unwrap_or(0);
-        let from = if line.len() > WIDTH { boundary(first.saturating_sub(WIDTH / 4)) } else { 0 };
-        let to = boundary(from + WIDTH);
-        self.text += if from > 0 { "..." } else { "" };
+        let window = Window::new(line, notes);
+        self.text += window.before;
         let mut marks: BTreeMap<(usize, usize), Vec<&str>> = BTreeMap::new();
         for note in notes {
-            let [start, end] = [note.span.start, note.span.end].map(|offset| boundary(offset as usize).clamp(from, to));
-            let texts = marks.entry(if start < end { (start, end) } else { (from, to) }).or_default();
+            let place = window.place(note.span);
+            let texts = marks.entry((place.start, place.end)).or_default();
             texts.extend((!note.text.is_empty() && !texts.contains(&note.text.as_str())).then_some(note.text.as_str()));
         }
         for ((start, end), texts) in marks {
             let text = (!texts.is_empty()).then(|| printable(&texts.join("; ")));
-            self.labels.push(LabeledSpan::new(text, self.text.len() + start - from, end - start));
+            self.labels.push(LabeledSpan::new(text, self.text.len() + start, end - start));
         }
-        self.text += &line[from..to];
-        self.text += if to < line.len() { "...\n" } else { "\n" };
+        self.text += &format!("{}{}\n", window.text, window.after);
     }
+}
+
+/// As much of a line as is shown.
+pub(crate) struct Window<'a> {
+    pub text: &'a str,
+    /// Dots, where the line goes on.
+    pub before: &'static str,
+    pub after: &'static str,
+    start: usize,
+}
+
+impl<'a> Window<'a> {
+    /// Of a long line, the part round the first of `notes`.
+    pub fn new(line: &'a str, notes: &[&Note]) -> Window<'a> {
+        let first = notes.iter().map(|note| note.span.start as usize).min().unwrap_or(0);
+        let start = if line.len() > WIDTH { boundary(line, first.saturating_sub(WIDTH / 4)) } else { 0 };
+        let end = boundary(line, start + WIDTH);
+        let dots = |is_cut| if is_cut { "..." } else { "" };
+        Window { text: &line[start..end], before: dots(start > 0), after: dots(end < line.len()), start }
+    }
+
+    /// Where `span` lies in the text; all of the text if it lies outside.
+    pub fn place(&self, span: Span) -> Range<usize> {
+        let [start, end] =
+            [span.start, span.end].map(|at| boundary(self.text, (at as usize).saturating_sub(self.start)));
+        if start < end { start..end } else { 0..self.text.len() }
+    }
+}
+
+fn boundary(text: &str, offset: usize) -> usize {
+    (0..=offset.min(text.len())).rfind(|&at| text.is_char_boundary(at)).unwrap_or(0)
 }
 
 impl SourceCode for Excerpt {

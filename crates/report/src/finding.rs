@@ -1,6 +1,11 @@
-//! A report, before it has a format.
+//! One thing that was found, before it has a format.
 
 use routeproof_model::{Problem, Span};
+
+use crate::Stop;
+
+/// The rule of findings that leave a question open.
+pub const INCONCLUSIVE: &str = "inconclusive";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -37,11 +42,30 @@ pub struct Finding {
     /// In the order in which they are to be read.
     pub notes: Vec<Note>,
     pub help: Option<String>,
+    /// Further lines behind it, too many to quote.
+    pub unquoted: Vec<Span>,
+    /// The line to mend first, if that is not the first one with a remark.
+    pub focus: Span,
+    /// Where its route goes.
+    pub way: Vec<Stop>,
+    /// Its place among others, from 1, and their number.
+    pub number: Option<(usize, usize)>,
 }
 
 impl Finding {
     pub fn new(severity: Severity, title: impl Into<String>) -> Finding {
-        Finding { severity, rule: "", title: title.into(), facts: Vec::new(), notes: Vec::new(), help: None }
+        Finding {
+            severity,
+            rule: "",
+            title: title.into(),
+            facts: Vec::new(),
+            notes: Vec::new(),
+            help: None,
+            unquoted: Vec::new(),
+            focus: Span::default(),
+            way: Vec::new(),
+            number: None,
+        }
     }
 
     pub fn of_problem(severity: Severity, problem: &Problem) -> Finding {
@@ -59,48 +83,26 @@ impl Finding {
             self.fact(if place == 0 { name } else { "" }, value);
         }
     }
-}
 
-#[derive(Clone, Debug)]
-pub enum Part {
-    /// A verdict, and whether it is the good one, a bad one or neither.
-    Headline(Severity, String),
-    /// Names and values under a headline.
-    Facts(Vec<(String, String)>),
-    /// Text whose layout must be kept.
-    Verbatim(String),
-    Finding(Finding),
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Report {
-    pub parts: Vec<Part>,
-}
-
-impl Report {
-    pub fn headline(&mut self, severity: Severity, text: impl Into<String>) {
-        self.parts.push(Part::Headline(severity, text.into()));
+    /// The title, with the number.
+    pub(crate) fn heading(&self) -> String {
+        self.number.map_or_else(|| self.title.clone(), |(place, total)| format!("{place} of {total}: {}", self.title))
     }
 
-    /// Adds a fact, with one line for each value, to those under the last headline.
-    pub fn facts(&mut self, name: &str, values: impl IntoIterator<Item = String>) {
-        for (place, value) in values.into_iter().enumerate() {
-            let fact = (if place == 0 { name } else { "" }.to_owned(), value);
-            match self.parts.last_mut() {
-                Some(Part::Facts(facts)) => facts.push(fact),
-                _ => self.parts.push(Part::Facts(vec![fact])),
-            }
-        }
+    /// All the lines behind it, the quoted ones first.
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        self.notes.iter().map(|note| note.span).chain(self.unquoted.iter().copied()).filter(|span| span.is_somewhere())
     }
 
-    /// Adds the findings, numbered if there are several.
-    pub fn numbered(&mut self, findings: Vec<Finding>) {
-        let total = findings.len();
-        for (place, mut finding) in findings.into_iter().enumerate() {
-            if total > 1 {
-                finding.title = format!("{} of {total}: {}", place + 1, finding.title);
-            }
-            self.parts.push(Part::Finding(finding));
-        }
+    /// The one line that stands for it.
+    pub(crate) fn place(&self) -> Option<Span> {
+        let remarked = self.notes.iter().filter(|note| !note.text.is_empty()).map(|note| note.span);
+        [self.focus].into_iter().chain(remarked).chain(self.spans()).find(|span| span.is_somewhere())
     }
+}
+
+/// Each name with its values.
+pub(crate) fn by_name(facts: &[(String, String)]) -> impl Iterator<Item = (&str, Vec<&str>)> {
+    let runs = facts.chunk_by(|_, (name, _)| name.is_empty());
+    runs.map(|run| (run[0].0.as_str(), run.iter().map(|(_, value)| value.as_str()).collect()))
 }

@@ -6,14 +6,15 @@ use std::sync::Arc;
 use routeproof_model::{CommunityKind, Route, Scalar, Sources, Span, Unmodelled, hide_secrets};
 use serde_json::{Map, Value, json};
 
-const SCHEMA: u32 = 1;
+pub const SCHEMA: u32 = 1;
 
 /// The text of a document with the fields of `body`.
-pub fn document(body: Value) -> String {
+pub fn document(body: Value, notes: &[String]) -> String {
     let mut fields = Map::from_iter([("schema".to_owned(), SCHEMA.into())]);
     if let Value::Object(body) = body {
         fields.extend(body);
     }
+    fields.extend((!notes.is_empty()).then(|| ("notes".to_owned(), notes.into())));
     format!("{:#}\n", Value::Object(fields))
 }
 

@@ -16,10 +16,10 @@ pub fn notes_of(steps: &[Step], output: Option<&Route>) -> Vec<Note> {
             Role::Missed(list) if list.as_str().is_empty() => "the nearest entry; the route is not matched".into(),
             Role::Missed(list) => format!("the nearest entry; {list} does not match the route"),
             Role::Changed(None) => "takes effect".into(),
-            Role::Changed(Some(attribute)) => {
-                let is_last = steps[place + 1..].iter().all(|later| later.role != step.role);
-                changed(*attribute, output.filter(|_| is_last))
-            }
+            Role::Changed(Some(attribute)) => match steps[place + 1..].iter().find(|later| later.role == step.role) {
+                Some(later) if later.span == step.span => String::new(),
+                later => changed(*attribute, output.filter(|_| later.is_none())),
+            },
             Role::Returned => "leaves the policy without a verdict".into(),
             Role::Decided { permit, reason } => {
                 match (if *permit { "accepted" } else { "rejected" }, reason.as_str()) {

@@ -1,39 +1,50 @@
 //! Reports for a terminal or a log.
 
-use miette::{GraphicalReportHandler, GraphicalTheme};
 use routeproof_model::Sources;
 
-use crate::{Finding, Part, Report, Severity, excerpt};
+use crate::{Finding, Headline, Part, Report, Severity, excerpt};
 
 /// Facts are wrapped to this width on every terminal, so that the output depends on the input alone.
 const WIDTH: usize = 116;
 
 /// With `color`, box-drawing characters are used too; without it the frames are ASCII.
 pub fn render(report: &Report, sources: &Sources, color: bool) -> String {
-    let mut theme = if color { GraphicalTheme::unicode() } else { GraphicalTheme::none() };
-    if !color {
-        (theme.characters.underline, theme.characters.underbar) = ('-', '+');
-    }
-    let handler = GraphicalReportHandler::new_themed(theme).with_context_lines(1).tab_width(4);
+    of_parts(&report.parts, sources, color)
+}
+
+pub(crate) fn of_parts(parts: &[Part], sources: &Sources, color: bool) -> String {
     let mut page = Page { text: String::new(), color };
-    for part in &report.parts {
-        if !page.text.is_empty() && !matches!(part, Part::Facts(_)) {
+    for part in parts {
+        if !page.text.is_empty() && !matches!(part, Part::Facts(_) | Part::Way(_)) {
             page.text.push('\n');
         }
         match part {
-            Part::Headline(severity, text) => page.text += &format!("{}\n", page.paint(*severity, &printable(text))),
+            Part::Headline(Headline { severity, text, .. }) => {
+                page.text += &format!("{}\n", page.paint(*severity, &printable(text)))
+            }
             Part::Facts(facts) => page.facts("  ", facts),
             Part::Verbatim(text) => text.lines().for_each(|line| page.text += &format!("{}\n", printable(line))),
-            Part::Finding(finding) => page.finding(finding, &excerpt::render(&finding.notes, sources, &handler)),
+            Part::Way(_) => {}
+            Part::Finding(finding) => page.finding(finding, sources),
         }
     }
     page.text
 }
 
+pub(crate) fn of_finding(finding: &Finding, sources: &Sources) -> String {
+    let mut page = Page { text: String::new(), color: false };
+    page.finding(finding, sources);
+    page.text
+}
+
 /// The text with control characters spelled out, so that a name cannot drive the terminal.
 pub fn printable(text: &str) -> String {
-    let is_control = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars().map(|c| if is_control(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// Also the marks that turn the direction of writing, and the two code points that XML forbids.
+pub(crate) fn is_control(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
 }
 
 struct Page {
@@ -51,17 +62,18 @@ impl Page {
         if self.color { format!("\x1b[1;{code}m{text}\x1b[0m") } else { text.to_owned() }
     }
 
-    fn finding(&mut self, finding: &Finding, excerpts: &str) {
+    fn finding(&mut self, finding: &Finding, sources: &Sources) {
+        let excerpts = excerpt::render(&finding.notes, sources, self.color);
         let mark = match finding.severity {
             Severity::Error => "x",
             Severity::Warning => "!",
             Severity::Info => "-",
         };
-        self.text += &format!("  {} {}\n", self.paint(finding.severity, mark), printable(&finding.title));
+        self.text += &format!("  {} {}\n", self.paint(finding.severity, mark), printable(&finding.heading()));
         self.facts("    ", &finding.facts);
         if !excerpts.is_empty() {
             self.text += if finding.facts.is_empty() { "" } else { "\n" };
-            self.text += excerpts;
+            self.text += &excerpts;
         }
         self.facts("    ", &Vec::from_iter(finding.help.clone().map(|help| ("help:".to_owned(), help))));
     }

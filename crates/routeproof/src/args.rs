@@ -7,12 +7,18 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use routeproof_diff::Kind;
 use routeproof_syntax::Vendor;
 
+const EXAMPLES: &str = "Examples:
+  routeproof diff core-a.cfg core-b.conf
+  routeproof lint configs/
+  routeproof init configs/ --output spec.yaml
+  routeproof verify spec.yaml";
+
 const EXIT_CODES: &str = "Exit codes: 0 equivalent, proved or answered; 1 different, not proved or a lint finding; \
                           2 bad usage or input; 3 inconclusive";
 
 /// Compares router configurations and proves their BGP policies
 #[derive(Parser)]
-#[command(version, after_help = EXIT_CODES)]
+#[command(name = "routeproof", version, after_help = format!("{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Cli {
     #[command(subcommand)]
     pub command: Command,
@@ -36,6 +42,12 @@ pub enum Command {
     Lint(crate::commands::lint::Lint),
     /// Print a starter spec for a folder of configs
     Init(Init),
+    /// Print a JSON Schema, for an editor or a script
+    Schema(Schema),
+    /// Print the completions for a shell
+    Completions(Completions),
+    /// Print the man page
+    Man,
 }
 
 #[derive(Args, Clone)]
@@ -62,6 +74,10 @@ pub struct Shared {
 pub enum Format {
     Text,
     Json,
+    Markdown,
+    Sarif,
+    Junit,
+    Html,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -72,11 +88,23 @@ pub enum Color {
 }
 
 #[derive(Args)]
+#[command(
+    override_usage = "routeproof diff [OPTIONS] <LEFT> <RIGHT>\n       routeproof diff [OPTIONS] --git <REV> <PATH>"
+)]
+#[command(after_help = "Examples:
+  routeproof diff core-a.cfg core-b.conf
+  routeproof diff core-a.cfg core-b.conf --pair 192.0.2.1=192.0.2.5 --format html --output diff.html
+  routeproof diff before/ after/ --only route-policy,acl --waivers waivers.yaml
+  routeproof diff --git origin/main configs/ --format markdown")]
 pub struct Diff {
     /// A config file, or a folder of them
     pub left: PathBuf,
     /// The file or folder to compare it with
-    pub right: PathBuf,
+    #[arg(required_unless_present = "git", conflicts_with = "git")]
+    pub right: Option<PathBuf>,
+    /// Compare one file or folder as this revision has it with the same in the working tree
+    #[arg(long, value_name = "REV")]
+    pub git: Option<String>,
     /// Read both as this dialect, or each as its own: LEFT,RIGHT
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = vendor(), ignore_case = true)]
     pub vendor: Vec<Vendor>,
@@ -101,6 +129,11 @@ pub struct Diff {
 }
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof verify spec.yaml
+  routeproof verify spec.yaml --property no-transit --show-invariants
+  routeproof verify spec.yaml --configs proposed/ --format junit --output proofs.xml
+  routeproof verify spec.yaml --watch")]
 pub struct Verify {
     /// A YAML spec
     pub spec: PathBuf,
@@ -113,6 +146,9 @@ pub struct Verify {
     /// Print each property's invariants as YAML, to paste into the spec
     #[arg(long)]
     pub show_invariants: bool,
+    /// Run again whenever the spec or a config changes
+    #[arg(long)]
+    pub watch: bool,
     #[command(flatten)]
     pub dialect: Dialect,
     /// Solve every check afresh, as the benchmark's baseline does
@@ -121,6 +157,9 @@ pub struct Verify {
 }
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof inspect configs/
+  routeproof inspect r1.cfg --vendor eos --format json")]
 pub struct Inspect {
     /// Config files, or folders of them
     #[arg(required = true, value_name = "PATH")]
@@ -130,11 +169,31 @@ pub struct Inspect {
 }
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof init configs/ --output spec.yaml")]
 pub struct Init {
     /// A folder of configs
     pub path: PathBuf,
     #[command(flatten)]
     pub dialect: Dialect,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof schema spec --output spec.schema.json")]
+pub struct Schema {
+    /// The file to describe: a spec, a waiver file, or the JSON output of a command
+    #[arg(value_parser = one_of(crate::schema::ALL, |it| it.name))]
+    pub of: crate::schema::Schema,
+}
+
+#[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof completions bash > ~/.local/share/bash-completion/completions/routeproof
+  routeproof completions fish > ~/.config/fish/completions/routeproof.fish")]
+pub struct Completions {
+    /// The shell to complete in
+    pub shell: clap_complete::Shell,
 }
 
 #[derive(Args)]
@@ -145,6 +204,10 @@ pub struct Dialect {
 }
 
 #[derive(Args)]
+#[command(after_help = "Examples:
+  routeproof eval r1.cfg --policy FROM-CUSTOMER --prefix 203.0.113.0/24 --community 64500:1
+  routeproof eval r1.cfg --import 192.0.2.2 --prefix 203.0.113.0/24 --as-path '65001 174'
+  routeproof eval r1.cfg --acl EDGE-IN --packets packets.json")]
 pub struct Eval {
     /// A config file
     pub config: PathBuf,

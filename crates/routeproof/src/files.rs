@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use routeproof_model::Problem;
+
 /// The largest file that is read.
 const MAX_BYTES: u64 = 1 << 30;
 
@@ -16,26 +18,37 @@ pub enum Unreadable {
 }
 
 impl Unreadable {
-    pub fn message(&self, path: &Path) -> String {
+    pub fn problem(&self, path: &Path) -> Problem {
         let (Unreadable::Refused(cause) | Unreadable::NotText(cause)) = self;
-        format!("cannot read {}: {cause}", path.display())
+        let others = if path.exists() { Vec::new() } else { siblings(path) };
+        let name = path.display().to_string();
+        Problem::general(format!("cannot read {name}: {cause}")).suggesting(&name, others.iter().map(String::as_str))
     }
 }
 
+pub fn missing(path: &Path, error: &io::Error) -> Problem {
+    Unreadable::Refused(cause(error)).problem(path)
+}
+
 pub fn read_text(path: &Path) -> Result<String, Unreadable> {
-    let too_large = || Unreadable::NotText(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20));
     let refused = |error| Unreadable::Refused(cause(&error));
     let file = File::open(path).map_err(refused)?;
     let size = file.metadata().map_err(refused)?.len();
-    if size > MAX_BYTES {
-        return Err(too_large());
-    }
+    within_limit(size)?;
     // A pipe has no size, so the limit applies to the reading too.
     let mut bytes = Vec::with_capacity(size as usize + 1);
-    if file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(refused)? as u64 > MAX_BYTES {
-        return Err(too_large());
-    }
+    file.take(MAX_BYTES + 1).read_to_end(&mut bytes).map_err(refused)?;
+    decode(bytes)
+}
+
+pub fn decode(bytes: Vec<u8>) -> Result<String, Unreadable> {
+    within_limit(bytes.len() as u64)?;
     routeproof_syntax::decode(bytes).map_err(Unreadable::NotText)
+}
+
+fn within_limit(size: u64) -> Result<(), Unreadable> {
+    let too_large = || Unreadable::NotText(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20));
+    if size > MAX_BYTES { Err(too_large()) } else { Ok(()) }
 }
 
 pub fn cause(error: &io::Error) -> String {
@@ -47,7 +60,7 @@ pub fn cause(error: &io::Error) -> String {
 }
 
 /// The names in the folder where `path` would be, for a suggestion.
-pub fn siblings(path: &Path) -> Vec<String> {
+fn siblings(path: &Path) -> Vec<String> {
     let folder = path.parent().unwrap_or(Path::new(""));
     let entries = fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });
     let names =

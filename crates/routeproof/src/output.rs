@@ -4,24 +4,29 @@ use std::fs;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use routeproof_model::Problem;
+use routeproof_model::{FileId, Problem, Sources};
 use routeproof_report::text::{self, printable};
-use routeproof_report::{Finding, Part, Report, Severity, json, words};
+use routeproof_report::{Finding, Part, Report, Severity, html, json, junit, markdown, sarif, words};
 use serde_json::Value;
 
-use crate::args::Color;
+use crate::args::{Color, Format};
 use crate::files;
 use crate::session::Session;
 
 /// Further warnings are only counted. `inspect` has them all in its JSON.
 const WARNINGS: usize = 10;
 
-/// The exit code.
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The outcome of a run. Its number is the command's exit code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Status {
+    /// Equivalent, all proved, no findings, or answered.
     Good = 0,
+    /// A difference, a property that is not proved, or a lint finding.
     Faulty = 1,
+    /// Bad usage or input. The library gives an [`Error`](crate::Error) in its place.
     BadInput = 2,
+    /// Nothing definite was found, but an unmodelled line or a limit could change the answer.
     Inconclusive = 3,
 }
 
@@ -40,26 +45,15 @@ pub struct Answer {
 pub fn deliver(Answer { status, body }: Answer, session: &mut Session) -> Result<Status, Problem> {
     warn(session);
     let path = session.settings.output.clone();
-    let text = match body {
-        Body::Report(report) => {
-            let is_terminal = path.is_none() && io::stdout().is_terminal();
-            text::render(&report, &session.sources, wants_color(session, is_terminal))
-        }
-        Body::Text(text) => text,
-        Body::Json(mut fields) => {
-            if !session.notes.is_empty() {
-                fields["notes"] = session.notes.clone().into();
-            }
-            json::document(fields)
-        }
-    };
+    let color = wants_color(session, path.is_none() && io::stdout().is_terminal());
+    let text = text_of(body, color, session);
     match path {
         Some(path) => write_file(&path, &text, session)?,
         None => match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                return Err(Problem::general(format!("cannot write the result: {error}")));
-            }
-            _ => {}
+            Ok(()) => {}
+            // The reader has seen enough.
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => session.is_last = true,
+            Err(error) => return Err(Problem::general(format!("cannot write the result: {error}"))),
         },
     }
     session.lap("reporting");
@@ -69,23 +63,48 @@ pub fn deliver(Answer { status, body }: Answer, session: &mut Session) -> Result
     Ok(status)
 }
 
+pub fn text_of(body: Body, color: bool, session: &Session) -> String {
+    match body {
+        Body::Report(report) => render(&report, session.settings.format, color, session),
+        Body::Json(fields) => json::document(fields, &session.notes),
+        Body::Text(text) => text,
+    }
+}
+
+pub fn render(report: &Report, format: Format, color: bool, Session { sources, vendors, .. }: &Session) -> String {
+    let may_show = |file: FileId| match (&sources.get(file).text, vendors.get(&file)) {
+        (text, Some(&vendor)) => routeproof_syntax::routing_lines(text, vendor),
+        (text, None) => vec![true; text.lines().count()],
+    };
+    match format {
+        Format::Text | Format::Json => text::render(report, sources, color),
+        Format::Markdown => markdown::render(report, sources),
+        Format::Sarif => sarif::render(report, sources),
+        Format::Junit => junit::render(report, sources),
+        Format::Html => html::render(report, sources, &may_show),
+    }
+}
+
 pub fn error(problem: &Problem, session: &Session) {
-    let report = Report { parts: vec![Part::Finding(Finding::of_problem(Severity::Error, problem))] };
+    let report =
+        Report { parts: vec![Part::Finding(Finding::of_problem(Severity::Error, problem))], ..Report::default() };
     say(&text::render(&report, &session.sources, wants_color(session, io::stderr().is_terminal())));
 }
 
 fn warn(session: &Session) {
     let alike = words::grouped(&session.warnings, |warning| &warning.message);
     let line = |(_, alike): (_, Vec<&Problem>)| {
-        let Problem { span, message, help } = alike[0];
-        let place = if span.is_somewhere() { format!("{}: ", session.sources.place(*span)) } else { String::new() };
-        let help = help.as_ref().map_or(String::new(), |help| format!("; {help}"));
         let more = if alike.len() > 1 { format!(" (and {} like it)", alike.len() - 1) } else { String::new() };
-        format!("{place}{message}{help}{more}")
+        one_line(alike[0], &session.sources) + &more
     };
     for line in words::first_lines(alike.into_iter().map(line).collect(), WARNINGS) {
         say(&format!("warning: {}\n", printable(&line)));
     }
+}
+
+pub fn one_line(Problem { span, message, help }: &Problem, sources: &Sources) -> String {
+    let place = if span.is_somewhere() { format!("{}: ", sources.place(*span)) } else { String::new() };
+    format!("{place}{message}{}", help.as_ref().map_or(String::new(), |help| format!("; {help}")))
 }
 
 /// If standard error is closed, there is nobody to tell.
@@ -111,7 +130,12 @@ pub fn write_file(path: &Path, text: &str, session: &Session) -> Result<(), Prob
         return fs::write(&target, text).map_err(|error| fail(files::cause(&error)));
     }
     let draft = target.with_file_name(format!(".routeproof-{}.tmp", std::process::id()));
-    fs::write(&draft, text).and_then(|()| fs::rename(&draft, &target)).map_err(|error| {
+    let write = || {
+        fs::write(&draft, text)?;
+        target.metadata().map_or(Ok(()), |old| fs::set_permissions(&draft, old.permissions()))?;
+        fs::rename(&draft, &target)
+    };
+    write().map_err(|error| {
         drop(fs::remove_file(&draft));
         fail(files::cause(&error))
     })

@@ -4,12 +4,14 @@ mod cisco;
 mod common;
 mod detect;
 mod junos;
+mod outline;
 mod text;
 mod vendor;
 
 use routeproof_model::{FileId, Problem, Router};
 
 pub use detect::{Detection, detect};
+pub use outline::routing_lines;
 pub use text::decode;
 pub use vendor::Vendor;
 

@@ -1,10 +1,12 @@
-//! Seeded random routes and policies. Both draw on the same few constants, so that routes meet the policies' edges.
+//! Support for tests. Its random routes and policies draw on the same few constants, so that routes meet the policies'
+//! edges.
 
 #![expect(clippy::unwrap_used, reason = "test support, on constants")]
 
 mod acls;
 mod policies;
 mod routes;
+pub mod system;
 
 pub use routes::exactly;
 

@@ -14,10 +14,10 @@ pub fn run(args: &Inspect, session: &mut Session) -> Result<Answer, Problem> {
     let routers = session.network(&paths, args.dialect.vendor)?;
     let topology = Topology::new(&routers);
     let body = match session.settings.format {
-        Format::Text => Body::Report(report(&topology, session)),
         Format::Json => Body::Json(
             json!({"routers": (0..routers.len()).map(|id| as_json(id, &topology, session)).collect::<Value>()}),
         ),
+        _ => Body::Report(report(&topology, session)),
     };
     Ok(Answer { status: Status::Good, body })
 }

@@ -1,35 +1,11 @@
 //! A real `bgpd`, on loopback and without zebra.
 
 use std::fs;
-use std::net::{Ipv4Addr, TcpListener};
-use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::net::Ipv4Addr;
+use std::path::Path;
+use std::process::{Command, Stdio};
 
-pub struct Daemon(Child);
-
-/// For configs and the daemons' state. It is kept if the test fails.
-pub struct Folder(pub PathBuf);
-
-impl Folder {
-    pub fn new(name: &str) -> Folder {
-        // The path of a Unix socket must be short, so this is not below the build folder.
-        let path = std::env::temp_dir().join(format!("routeproof-frr-{}-{name}", std::process::id()));
-        fs::create_dir_all(&path).unwrap();
-        Folder(path)
-    }
-}
-
-impl Drop for Folder {
-    fn drop(&mut self) {
-        if !std::thread::panicking() {
-            drop(fs::remove_dir_all(&self.0));
-        }
-    }
-}
-
-pub fn free_port() -> u16 {
-    TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).unwrap().local_addr().unwrap().port()
-}
+use routeproof_testkit::system::Running;
 
 fn program() -> String {
     std::env::var("BGPD").unwrap_or("/usr/lib/frr/bgpd".into())
@@ -43,20 +19,11 @@ pub fn header(hostname: &str) -> String {
     format!("frr version {version}\nfrr defaults traditional\nhostname {hostname}\n")
 }
 
-impl Daemon {
-    pub fn start(config: &Path, address: Ipv4Addr, port: u16) -> Daemon {
-        let state = config.parent().unwrap().join(format!(".{address}"));
-        fs::create_dir_all(&state).unwrap();
-        let mut command = Command::new(program());
-        command.args(["-Z", "-S", "-P", "0", "-l", &address.to_string(), "-p", &port.to_string()]);
-        command.arg("-f").arg(config).arg("-i").arg(state.join("pid")).arg("--vty_socket").arg(&state);
-        Daemon(command.stdout(Stdio::null()).stderr(fs::File::create(state.join("log")).unwrap()).spawn().unwrap())
-    }
-}
-
-impl Drop for Daemon {
-    fn drop(&mut self) {
-        drop(self.0.kill());
-        drop(self.0.wait());
-    }
+pub fn start(config: &Path, address: Ipv4Addr, port: u16) -> Running {
+    let state = config.parent().unwrap().join(format!(".{address}"));
+    fs::create_dir_all(&state).unwrap();
+    let mut command = Command::new(program());
+    command.args(["-Z", "-S", "-P", "0", "-l", &address.to_string(), "-p", &port.to_string()]);
+    command.arg("-f").arg(config).arg("-i").arg(state.join("pid")).arg("--vty_socket").arg(&state);
+    Running(command.stdout(Stdio::null()).stderr(fs::File::create(state.join("log")).unwrap()).spawn().unwrap())
 }

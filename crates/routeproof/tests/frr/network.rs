@@ -4,10 +4,11 @@ use std::net::Ipv4Addr;
 use std::process::Command;
 
 use routeproof_model::{Route, Scalar};
+use routeproof_testkit::system::{Folder, eventually, free_port};
 use serde_json::Value;
 
-use crate::daemon::{self, Daemon, Folder};
-use crate::speaker::{Speaker, eventually, on_the_wire};
+use crate::daemon;
+use crate::speaker::{Speaker, on_the_wire};
 
 const SPEC: &str = "version: 1
 configs: .
@@ -78,12 +79,12 @@ fn route(json: &Value) -> Route {
 #[test]
 #[ignore = "needs FRR: make test-frr"]
 fn a_trace_leaks_and_a_proved_route_arrives() {
-    let (Folder(folder), port) = (&Folder::new("network"), daemon::free_port());
+    let (Folder(folder), port) = (&Folder::new("network"), free_port());
     let address = |host: u8| Ipv4Addr::new(127, 0, 0, host);
     let _daemons = [1, 2, 3].map(|router| {
         let path = folder.join(format!("r{router}.conf"));
         std::fs::write(&path, config(router, port)).unwrap();
-        Daemon::start(&path, address(router), port)
+        daemon::start(&path, address(router), port)
     });
     std::fs::write(folder.join("spec.yaml"), SPEC).unwrap();
     let output = Command::new(env!("CARGO_BIN_EXE_routeproof"))

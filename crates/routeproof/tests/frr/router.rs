@@ -7,8 +7,9 @@ use routeproof_model::pipeline::{self, Ends};
 use routeproof_model::{Direction, Family, FileId, Route, Router, eval};
 use routeproof_syntax::Vendor;
 use routeproof_testkit::Random;
+use routeproof_testkit::system::{Folder, Running, eventually, free_port};
 
-use crate::daemon::{self, Daemon, Folder};
+use crate::daemon;
 use crate::policies::{self, LISTS};
 use crate::speaker::{Speaker, Table, eventually, on_the_wire};
 
@@ -21,7 +22,7 @@ struct Lab {
     router: Router,
     config: String,
     speakers: Vec<Speaker>,
-    _daemon: Daemon,
+    _daemon: Running,
     _folder: Folder,
 }
 
@@ -44,9 +45,9 @@ impl Lab {
         }
         config += &in_family;
         let _folder = Folder::new(name);
-        let (path, port) = (_folder.0.join("r.conf"), daemon::free_port());
+        let (path, port) = (_folder.0.join("r.conf"), free_port());
         std::fs::write(&path, &config).unwrap();
-        let _daemon = Daemon::start(&path, Ipv4Addr::LOCALHOST, port);
+        let _daemon = daemon::start(&path, Ipv4Addr::LOCALHOST, port);
         let connect = |(id, Neighbor(asn, _)): (usize, &Neighbor)| {
             Speaker::connect(address(id), *asn, (Ipv4Addr::LOCALHOST, port).into(), *asn == OWN_AS)
         };

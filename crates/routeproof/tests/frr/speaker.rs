@@ -4,16 +4,14 @@ use std::collections::BTreeMap;
 use std::io::{Read, Write};
 use std::net::{IpAddr, Ipv4Addr, SocketAddr, TcpStream};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
 use routeproof_model::{Community, CommunityKind, Form, IpNet, Route, Scalar};
+use routeproof_testkit::system::eventually;
 use socket2::{Domain, Socket, Type};
 
 const OPEN: u8 = 1;
 const UPDATE: u8 = 2;
 const KEEPALIVE: u8 = 4;
-/// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(40);
 
 pub type Table = BTreeMap<IpNet, Route>;
 
@@ -21,18 +19,6 @@ pub struct Speaker {
     stream: TcpStream,
     is_internal: bool,
     table: Arc<Mutex<Table>>,
-}
-
-/// Waits until `is_done`, and says whether that came about.
-pub fn eventually(mut is_done: impl FnMut() -> bool) -> bool {
-    let start = Instant::now();
-    while !is_done() {
-        if start.elapsed() > PATIENCE {
-            return false;
-        }
-        std::thread::sleep(Duration::from_millis(100));
-    }
-    true
 }
 
 /// The attributes that an UPDATE carries.

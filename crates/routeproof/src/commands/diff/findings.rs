@@ -3,7 +3,7 @@
 use routeproof_diff::{Detail, Difference, Open, Outcome, Side, Subject};
 use routeproof_model::Sources;
 use routeproof_model::eval::Role;
-use routeproof_report::{Finding, Note, Severity, notes_of, packets, words};
+use routeproof_report::{Finding, INCONCLUSIVE, Note, Severity, notes_of, packets, words};
 
 use super::Names;
 pub use crate::commands::sets::{FEW, MANY};
@@ -143,5 +143,5 @@ pub fn undecided(open: &Open) -> Finding {
     let mut finding = headed(Severity::Warning, &open.subjects, what);
     crate::commands::quote_unmodelled(&mut finding, open.cause.as_deref().unwrap_or_default());
     finding.notes.extend(open.lines.iter().map(|&line| Note::new(line, "")));
-    finding
+    Finding { rule: INCONCLUSIVE, ..finding }
 }

@@ -50,23 +50,37 @@ pub fn of(comparison: &Comparison, waivers: &Waivers, names: &Names, session: &S
     let mut all = Vec::new();
     for (group, members) in groups {
         let members: Vec<&Difference> = members.into_iter().map(|(_, difference)| *difference).collect();
-        all.push(match group {
+        let rule = if group == Group::Defaults { "vendor-default" } else { members[0].kind.name() };
+        let finding = match group {
             Group::Alone(_) => findings::quoted(members[0], names),
             Group::Further(_) => findings::further(&members, names, &session.sources),
             Group::Unpaired(sort, _) => unpaired::lacking(&members, sort, names, &session.sources),
             Group::List(_) => findings::of_list(&members, names),
             Group::Renumbered => unpaired::renumbered(&members, names),
             Group::Defaults => findings::defaults(&members, names),
-        });
+        };
+        all.push(located(Finding { rule, ..finding }, &members));
     }
     all.extend(comparison.open.iter().map(findings::undecided));
     all.extend(waivers.stale.iter().map(|entry| {
         let mut finding = Finding::new(Severity::Warning, "a waiver is stale: its difference is gone, or has changed");
         finding.facts("was", (!entry.about.is_empty()).then(|| entry.about.clone()));
-        Finding { notes: vec![Note::new(entry.span, "")], ..finding }
+        Finding { rule: "stale-waiver", notes: vec![Note::new(entry.span, "")], ..finding }
     }));
     report.numbered(all);
     report
+}
+
+/// The right side is the new one, which a reviewer has in front of them.
+fn located(finding: Finding, members: &[&Difference]) -> Finding {
+    let lines = |side: usize| members.iter().filter_map(move |it| it.sides[side].as_ref()).flat_map(|it| &it.lines);
+    let own = || finding.notes.iter().filter(|note| lines(1).next().is_some_and(|line| line.file == note.span.file));
+    let focus = own().find(|note| !note.text.is_empty()).map(|note| &note.span).or(lines(1).next());
+    Finding {
+        focus: focus.copied().unwrap_or_default(),
+        unquoted: lines(0).chain(lines(1)).copied().collect(),
+        ..finding
+    }
 }
 
 fn summary(comparison: &Comparison, waivers: &Waivers, [left, right]: &Names, report: &mut Report) {

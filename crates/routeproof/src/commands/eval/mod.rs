@@ -43,15 +43,15 @@ pub fn run(args: &Eval, session: &mut Session) -> Result<Answer, Problem> {
     session.lap("running");
     let is_certain = results.iter().all(|result| result.finding.severity == Severity::Info);
     let body = match session.settings.format {
-        Format::Text => {
+        Format::Json => {
+            Body::Json(json!({"results": results.into_iter().map(|result| result.json).collect::<Value>()}))
+        }
+        _ => {
             let mut report = Report::default();
             report.headline(Severity::Info, format!("{}: {name}", routers[0].name()));
             report.facts("note", session.notes.iter().cloned());
             report.parts.extend(results.into_iter().map(|result| Part::Finding(result.finding)));
             Body::Report(report)
-        }
-        Format::Json => {
-            Body::Json(json!({"results": results.into_iter().map(|result| result.json).collect::<Value>()}))
         }
     };
     Ok(Answer { status: if is_certain { Status::Good } else { Status::Inconclusive }, body })

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 
 use routeproof_model::eval::{Role, Step};
 use routeproof_model::topology::Party;
-use routeproof_model::{Attribute, CommunityKind, Cond, Node, Route, Scalar, Sources, Test};
-use routeproof_report::{Finding, Note, Severity, notes_of, words};
+use routeproof_model::{Attribute, CommunityKind, Cond, Node, Route, Scalar, Sources, Span, Test};
+use routeproof_report::{Finding, INCONCLUSIVE, Note, Severity, notes_of, words};
 use routeproof_spec::{Claim, Place, Property};
 use routeproof_verify::{Check, CheckKind, Failure, Obstacle, Open, Proof, Visit};
 
-use super::{Results, ghost_value, taken};
+use super::{Results, check_word, drawing, ghost_value, taken};
 
 /// How many further places of one finding are named, and how many findings are quoted. JSON has them all.
 const PLACES: usize = 8;
@@ -42,7 +42,8 @@ impl Writer<'_> {
                 format!("{}, for other causes", words::count(checks.len(), "further failure")),
             );
             finding.facts("at", words::first_lines(checks, QUOTED));
-            findings.push(finding);
+            let unquoted = rest.iter().flat_map(|(_, group)| group).map(|it| culprit(&it.result)).collect();
+            findings.push(Finding { rule: check_word(rest[0].1[0].check.kind), unquoted, ..finding });
         }
         findings.extend(words::grouped(&proof.obstacles, |it| &it.text).iter().map(|(_, group)| self.hindered(group)));
         let open = words::grouped(&proof.open, |open| {
@@ -208,14 +209,24 @@ impl Writer<'_> {
                 ""
             },
         ));
-        finding
+        Finding {
+            rule: check_word(check.kind),
+            focus: culprit(result),
+            unquoted: group[1..].iter().map(|it| culprit(&it.result)).collect(),
+            way: drawing::way(
+                trace.iter().map(|it| it.place).chain(trace.is_empty().then_some(check.place)),
+                self.results,
+            ),
+            ..finding
+        }
     }
 
     fn hindered(&self, group: &[&Obstacle]) -> Finding {
         let place = |it: &&Obstacle| self.hop_words(it.kind, it.router, it.end);
         let mut finding = Finding::new(Severity::Error, format!("{}: {}", place(&group[0]), group[0].text));
         finding.facts("also", words::first_lines(group[1..].iter().map(place).collect(), PLACES));
-        Finding { notes: vec![Note::new(group[0].line, "")], ..finding }
+        let (notes, unquoted) = (vec![Note::new(group[0].line, "")], group[1..].iter().map(|it| it.line).collect());
+        Finding { rule: check_word(group[0].kind), notes, unquoted, ..finding }
     }
 
     fn undecided(&self, group: &[&Open]) -> Finding {
@@ -228,8 +239,14 @@ impl Writer<'_> {
         );
         crate::commands::quote_unmodelled(&mut finding, cause.as_deref().unwrap_or_default());
         finding.notes.push(Note::new(check.owed.span, "may or may not hold"));
-        finding
+        Finding { rule: INCONCLUSIVE, ..finding }
     }
+}
+
+/// The line that gave the verdict, or else that of the peering or origination.
+fn culprit(visit: &Visit) -> Span {
+    let decided = taken(visit).filter(|step| matches!(step.role, Role::Decided { .. }) && step.span.is_somewhere());
+    decided.last().map_or(visit.line, |step| step.span)
 }
 
 fn attributes_read(cond: &Cond) -> BTreeSet<Attribute> {

@@ -1,5 +1,6 @@
 //! `verify`: the properties of a spec.
 
+mod drawing;
 mod findings;
 mod json;
 mod report;
@@ -47,8 +48,8 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     let results = Results { topology: &topology, spec: &spec, proofs };
     session.lap("proving");
     let body = match session.settings.format {
-        Format::Text => Body::Report(report::of(&results, args.show_invariants, session)),
         Format::Json => Body::Json(json::of(&results, &session.sources)),
+        _ => Body::Report(report::of(&results, args.show_invariants, session)),
     };
     let verdicts: Vec<Verdict> = results.proofs.iter().map(|(_, proof)| proof.verdict()).collect();
     let status = match verdicts.iter().all(|&verdict| verdict == Verdict::Proved) {
@@ -56,10 +57,9 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
         false if verdicts.contains(&Verdict::Unproved) || verdicts.contains(&Verdict::Violated) => Status::Faulty,
         false => Status::Inconclusive,
     };
-    // Freeing a large network takes longer than leaving it to the system.
     drop((results, verifier));
-    std::mem::forget(topology);
-    std::mem::forget((routers, spec));
+    session.release(topology);
+    session.release((routers, spec));
     Ok(Answer { status, body })
 }
 

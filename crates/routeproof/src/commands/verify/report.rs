@@ -1,11 +1,12 @@
 //! Proofs for people: for each property a summary, and then its findings.
 
 use routeproof_report::{Part, Report, Severity, words};
-use routeproof_spec::{Claim, Clause, Property, invariants_as_yaml};
+use routeproof_spec::{Claim, Clause, Place, Property, invariants_as_yaml};
 use routeproof_verify::{Proof, Verdict};
 
 use super::findings::Writer;
-use super::{Results, invariants, verdict_word};
+use super::{Results, drawing, invariants, verdict_word};
+use crate::args::Format;
 use crate::session::Session;
 
 /// How much of the inferred invariants the summary shows.
@@ -26,7 +27,13 @@ pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report
             let name = if proof.verdict() == Verdict::Proved { "inferred" } else { "would work" };
             report.facts(name, words::first_lines(invariants.iter().map(shortened).collect(), CLAUSES));
         }
+        if !proof.path.is_empty() {
+            report.parts.push(Part::Way(drawing::way(proof.path.iter().copied().map(Place::Router), results)));
+        }
         report.numbered(Writer { results, property, sources: &session.sources }.findings(proof));
+    }
+    if session.settings.format == Format::Html {
+        report.network = drawing::network(results.topology);
     }
     report
 }
@@ -49,7 +56,7 @@ fn summary(property: &Property, proof: &Proof, results: &Results, report: &mut R
         Verdict::Inconclusive => Severity::Warning,
     };
     let name = |router: &usize| results.topology.routers[*router].name();
-    report.headline(severity, format!("{}: {}", property.name, verdict_word(proof.verdict())));
+    report.verdict(severity, &property.name, verdict_word(proof.verdict()));
     let mut assumed: Vec<String> = property.assumptions.iter().map(stated).collect();
     match &property.claim {
         Claim::Safety(goal) => report.facts("property", [stated(goal)]),

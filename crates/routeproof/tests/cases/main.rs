@@ -2,6 +2,8 @@
 
 #![expect(clippy::unwrap_used, clippy::panic, reason = "test support")]
 
+mod schemas;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -108,10 +110,20 @@ impl Case {
         let quoted = command.split('"').enumerate();
         let words = quoted
             .flat_map(|(place, part)| if place % 2 == 1 { vec![part] } else { part.split_whitespace().collect() });
-        let done =
-            Command::new(env!("CARGO_BIN_EXE_routeproof")).args(words).current_dir(&self.folder).output().unwrap();
+        let words: Vec<&str> = words.collect();
+        let run = |more: &[&str]| {
+            Command::new(env!("CARGO_BIN_EXE_routeproof"))
+                .args(&words)
+                .args(more)
+                .current_dir(&self.folder)
+                .output()
+                .unwrap()
+        };
+        let done = run(&[]);
         [self.stdout, self.stderr] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        done.status.code() == code.parse().ok()
+        let faults = if code == "2" { Vec::new() } else { schemas::faults(&words, &self.folder, &self.stdout, run) };
+        self.stderr += &faults.concat();
+        done.status.code() == code.parse().ok() && faults.is_empty()
     }
 
     /// Runs of blanks count as one, so that a case does not depend on wrapping.
