@@ -13,6 +13,8 @@ use crate::Result;
 const MAX_DEPTH: usize = 32;
 /// The most nodes that aliases may stand for, all together.
 const MAX_ALIASED: usize = 1_000_000;
+/// A long scalar counts as one more node for each so many bytes, since every alias has it parsed again.
+const BYTES_PER_NODE: usize = 64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node {
@@ -169,7 +171,7 @@ impl<'a> Fields<'a> {
 pub(crate) fn parse(text: &str, file: FileId) -> Result<Node> {
     let mut reader = Reader {
         events: Parser::new_from_str(text),
-        lines: text.lines().collect(),
+        lines: text.lines().map(Line::new).collect(),
         file,
         anchors: FxHashMap::default(),
         aliased: 0,
@@ -178,13 +180,13 @@ pub(crate) fn parse(text: &str, file: FileId) -> Result<Node> {
     loop {
         match reader.next()? {
             (Event::StreamEnd, _) => {
-                return root.ok_or_else(|| Problem::new(Span::new(file, 1, 0..0), "the spec is empty"));
+                return root.ok_or_else(|| Problem::new(Span::new(file, 1, 0..0), "the file is empty"));
             }
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
             (event, at) => match reader.node(event, at, 0)? {
                 Node { value: Value::Empty, .. } => {}
                 node if root.is_some() => {
-                    return Err(node.problem("a spec is one YAML document, but another starts here"));
+                    return Err(node.problem("the file must be one YAML document, but another starts here"));
                 }
                 node => root = Some(node),
             },
@@ -192,9 +194,27 @@ pub(crate) fn parse(text: &str, file: FileId) -> Result<Node> {
     }
 }
 
+/// The parser's columns count characters, and spans count bytes. A generated spec may be one long line.
+struct Line<'a> {
+    text: &'a str,
+    /// Where each character starts, unless all are ASCII.
+    starts: Option<Vec<usize>>,
+}
+
+impl<'a> Line<'a> {
+    fn new(text: &'a str) -> Line<'a> {
+        Line { text, starts: (!text.is_ascii()).then(|| text.char_indices().map(|(at, _)| at).collect()) }
+    }
+
+    fn offset(&self, column: usize) -> usize {
+        let end = self.text.len();
+        self.starts.as_ref().map_or(column.min(end), |starts| starts.get(column).copied().unwrap_or(end))
+    }
+}
+
 struct Reader<'a> {
     events: Parser<'a, saphyr_parser::StrInput<'a>>,
-    lines: Vec<&'a str>,
+    lines: Vec<Line<'a>>,
     file: FileId,
     anchors: FxHashMap<usize, Node>,
     aliased: usize,
@@ -218,17 +238,12 @@ impl<'a> Reader<'a> {
     /// From `start` to `end`, or to the end of its line.
     fn rest_of_line(&self, start: Marker, end: Option<Marker>) -> (Span, &'a str) {
         let number = start.line().clamp(1, self.lines.len().max(1));
-        let line = self.lines.get(number - 1).copied().unwrap_or("");
-        let offset = |column: usize| {
-            if line.is_ascii() {
-                column.min(line.len())
-            } else {
-                line.char_indices().nth(column).map_or(line.len(), |(at, _)| at)
-            }
-        };
-        let from = offset(start.col());
-        let to = end.filter(|end| end.line() == start.line()).map_or(line.len(), |end| offset(end.col()).max(from));
-        (Span::new(self.file, number as u32, from..to), &line[from..to])
+        let empty = Line::new("");
+        let line = self.lines.get(number - 1).unwrap_or(&empty);
+        let from = line.offset(start.col());
+        let to =
+            line.offset(end.filter(|end| end.line() == start.line()).map_or(usize::MAX, |end| end.col())).max(from);
+        (Span::new(self.file, number as u32, from..to), &line.text[from..to])
     }
 
     fn node(&mut self, event: Event<'a>, at: saphyr_parser::Span, depth: usize) -> Result<Node> {
@@ -270,7 +285,8 @@ impl<'a> Reader<'a> {
             }
             _ => return Err(Problem::new(span, "invalid YAML: a value is missing")),
         };
-        let size = 1 + children.iter().map(|child| child.size).sum::<usize>();
+        let bytes = if let Value::Text(text) = &value { text.value.len() } else { 0 };
+        let size = 1 + bytes / BYTES_PER_NODE + children.iter().map(|child| child.size).sum::<usize>();
         let node = Node { span, value, size, depth: children.iter().map(|child| child.depth + 1).max().unwrap_or(0) };
         if anchor != 0 {
             self.anchors.insert(anchor, node.clone());
@@ -313,4 +329,23 @@ fn pairs(parts: &[Node]) -> Result<Vec<(Node, Node)>> {
         );
     }
     Ok(entries)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn aliases_of_a_long_scalar_count_by_its_length() {
+        let text = format!("a: &long {}\nb: [{}]", "x".repeat(64_000), "*long, ".repeat(1000));
+        let problem = parse(&text, FileId(0)).unwrap_err();
+        assert!(problem.message.contains("aliases expand") && problem.span.line == 2, "{problem}");
+    }
+
+    #[test]
+    fn the_items_of_one_long_line_know_their_bytes() {
+        let text = format!("[{}last]", "é, ".repeat(50_000));
+        let span = parse(&text, FileId(0)).unwrap().items()[50_000].span;
+        assert_eq!(&text[span.start as usize..span.end as usize], "last");
+    }
 }
