@@ -1,6 +1,6 @@
 //! The commands that add entries to lists and remove them.
 
-use routeproof_model::{Area, Family, Problem};
+use routeproof_model::{Area, Family, Problem, Span};
 use rustc_hash::FxHashMap;
 
 use super::ListKind;
@@ -85,6 +85,8 @@ impl<'a> Lists<'a> {
 
     pub fn read_numbered_acl(&mut self, head: Head<'a>, notes: &mut Notes) -> Result<(), Problem> {
         let (kind, mut words) = (ListKind::Acl(Family::Ipv4), head.arguments);
+        // The list has no line of its own, so its name stands for it, and not the whole of its first entry.
+        let heading = Span { end: words.next_span().end, ..words.span() };
         let name = words.name("the number of an access-list")?;
         let expanded = match decimal(name) {
             Some(1..=99 | 1300..=1999) => false,
@@ -102,6 +104,7 @@ impl<'a> Lists<'a> {
             self.named.remove(&(kind, name));
             return Ok(());
         }
+        self.named.entry((kind, name)).or_insert_with(|| Entries::new(heading));
         self.apply(Target { kind, name, expanded, rules: &head.dialect.rules.lists }, false, words, true, notes)
     }
 

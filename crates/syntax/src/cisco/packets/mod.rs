@@ -95,7 +95,14 @@ impl<'a> Resolver<'_, 'a> {
         if family == Family::Ipv6 {
             rules.extend(self.neighbor_discovery(name, entries.span));
         }
-        Ok(Acl::new(name, entries.span, family, rules, (false, "no entry matches"), LaterFragments::Lenient))
+        Ok(Acl::new(
+            name,
+            entries.span,
+            family,
+            rules,
+            (false, "no entry of this list matches"),
+            LaterFragments::Lenient,
+        ))
     }
 
     fn hollow_acl(&mut self, family: Family, name: &str, span: Span, state: &str) -> Arc<Acl> {
