@@ -191,6 +191,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             "bgp route-reflector preserve-attributes always",
         ),
         (ProcessCommand::AdvertiseInactive, "bgp advertise-inactive"),
+        (ProcessCommand::Outside(Area::AdminDistance), "bgp route install-map"),
         (ProcessCommand::OfVrf, "default-route export, rd, route-target"),
         (ProcessCommand::SuspectAnywhere(Reach::ANYTHING), "local-as"),
         (ProcessCommand::Tune(Dial::Paths), "maximum-paths"),
@@ -200,7 +201,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             ProcessCommand::Outside(Area::Bgp),
             "bgp asn notation asplain, bgp auto-local-addr, bgp control-plane-filter, \
              bgp convergence, bgp fec, bgp host-routes, bgp labeled-unicast, bgp next-hop address-family, \
-             bgp peer-mac-resolution-timeout, bgp route install-map, dynamic peer, evpn multicast, \
+             bgp peer-mac-resolution-timeout, dynamic peer, evpn multicast, \
              graceful-restart-helper, ip access-group, ipv6 access-group, monitoring, next-hop resolution, \
              session tracker, ucmp, update, vlan, vlan-aware-bundle, vpws",
         ),

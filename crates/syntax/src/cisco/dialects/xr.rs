@@ -195,6 +195,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             "ibgp policy out enforce-modifications",
         ),
         (ProcessCommand::OfVrf, "rd"),
+        (ProcessCommand::Outside(Area::AdminDistance), "table-policy"),
         (ProcessCommand::Suspect(Reach::EXTENDED_COMMUNITIES), "bgp origin-as validation signal"),
         (ProcessCommand::Tune(Dial::AddPath), "additional-paths"),
         (ProcessCommand::Tune(Dial::Switch(Knob::AlwaysCompareMed)), "bgp bestpath med always"),
@@ -203,7 +204,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             "advertise best-external, allocate-label, as-path-loopcheck, bfd, bgp attribute-download, \
              bgp auto-policy-soft-reset, bgp import-delay, bgp label-delay, bgp log, bgp maximum neighbor, \
              bgp multipath, bgp origin-as validation, dynamic-med, label, mpls activate, mvpn, nexthop, nsr, peer-set, \
-             retain, rpki, segment-routing, socket, table-policy, update limit, update wait-install",
+             retain, rpki, segment-routing, socket, update limit, update wait-install",
         ),
     ],
 );
