@@ -38,7 +38,9 @@ impl Evidence {
         if code.ends_with(['{', '}', ';']) {
             self.curly += 1;
             self.has_block = self.has_block
-                || code.contains('{') && !code.contains(['=', ':']) && is_block(first)
+                || code.split_once('{').is_some_and(|(head, _)| !head.contains(':'))
+                    && !code.contains('=')
+                    && is_block(first)
                 || code.starts_with("replace:") && is_block(first);
         }
     }

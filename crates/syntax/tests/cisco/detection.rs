@@ -20,6 +20,7 @@ fn each_text_gets_its_dialect() {
             &format!("{}bgp as-path access-list A permit ^$\n", "ip prefix-list L permit 10.0.0.0/8\n".repeat(210_000)),
         ),
         ("junos", "set policy-options policy-statement P then accept\n"),
+        ("junos", "policy-options { community C members 1:1; }\n"),
         ("none", ""),
         ("none", "Minutes of the meeting\nNothing was decided.\n"),
         ("none", "{\n  \"hostname\": \"r1\",\n  \"routes\": []\n}\n"),
