@@ -11,6 +11,8 @@ use super::values::{address, decimal};
 use super::words::{Fault, UNKNOWN_OPTION, Unread, Words, is_redacted};
 
 const NEVER_INSTALLED: u32 = 255;
+/// Each line looks through those that its prefix has so far.
+const MAX_NEXT_HOPS: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct StaticRoutes<'a> {
@@ -127,6 +129,11 @@ impl<'a> StaticRoutes<'a> {
         if !unmodelled.contains(&("multicast", None)) {
             let routes = self.routes.entry((vrf, prefix)).or_default();
             routes.retain(|other| other.next_hop != route.next_hop);
+            if routes.len() >= MAX_NEXT_HOPS && !negated {
+                return Err(
+                    Problem::new(route.span, format!("{prefix} has more than {MAX_NEXT_HOPS} next hops")).into()
+                );
+            }
             routes.extend((!negated).then_some(route));
         }
         Ok(())

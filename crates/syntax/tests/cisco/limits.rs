@@ -50,7 +50,30 @@ fn depth_and_size_are_limited() {
     let chain = |count, body: &dyn Fn(usize) -> String| {
         lines(count, |index| format!("route-policy P{index}\n{}\nend-policy", body(index + 1)))
     };
+    let groups = |count: usize, width: usize| {
+        let members = |level| lines(width, |index| format!(" group-object G{}-{index}", level + 1));
+        let level = |level| lines(width, |index| format!("object-group network G{level}-{index}\n{}", members(level)));
+        let leaves = lines(width, |index| format!("object-group network G{count}-{index}\n host 10.0.0.{index}"));
+        lines(count, level) + &leaves + "ip access-list extended A\n permit ip object-group G0-0 any"
+    };
+    let templates =
+        lines(65, |index| format!(" template peer-session T{index}\n  inherit peer-session T{}", index + 1));
+    let growing = lines(20, |index| format!("route-policy P{index}($a)\napply P{}($a:$a)\nend-policy", index + 1));
     for (vendor, cause, config) in [
+        (Vendor::Ios, "next hops", lines(5000, |index| format!("ipv6 route ::/0 2001:db8::{index}"))),
+        (Vendor::Ios, "more than 16 deep", groups(17, 1)),
+        (Vendor::Ios, "members with those", groups(10, 5)),
+        (
+            Vendor::Ios,
+            "too many others",
+            format!("router bgp 1\n{templates} neighbor 192.0.2.1 inherit peer-session T0"),
+        ),
+        (Vendor::IosXr, "argument is longer", growing + &policy("apply P0(1)".into())),
+        (
+            Vendor::IosXr,
+            "nested more than",
+            policy(format!("if {}med eq 1{} then\nendif", "(".repeat(33), ")".repeat(33))),
+        ),
         (Vendor::IosXr, "nested more than", policy("if med eq 1 then\n".repeat(10_000))),
         (Vendor::IosXr, "nested more than", policy(format!("if {}med eq 1 then\nendif", "not ".repeat(10_000)))),
         (Vendor::IosXr, "apply each other", chain(10_000, &|next| format!("apply P{next}"))),
