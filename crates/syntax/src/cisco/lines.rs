@@ -53,7 +53,7 @@ impl<'a> Lines<'a> {
             self.number = self.number.saturating_add(1);
 
             let after_pager = without_pager(raw);
-            let mut text = after_pager.trim_start_matches(is_blank);
+            let mut text = after_pager.trim_ascii_start().trim_start_matches(is_blank);
             let mut indent = (after_pager.len() == raw.len()).then_some(raw.len() - text.len());
             if let Some(prompt) = Prompt::at_start_of(text) {
                 self.in_other_output = !prompt.configuring && prints_something_else(prompt.command);
@@ -118,7 +118,8 @@ fn runs_to_eof(text: &str) -> bool {
 /// Where in the line a delimited text begins, and what ends it.
 fn free_text_start(line: Line<'_>) -> Option<(usize, &str)> {
     // Most lines are ruled out without being split into words.
-    if line.text.starts_with("ip ") && !line.text.contains(['^', '\x03']) {
+    let initial = line.text.bytes().next()?.to_ascii_lowercase();
+    if !b"abimrv".contains(&initial) || line.text.starts_with("ip ") && !line.text.contains(['^', '\x03']) {
         return None;
     }
     let mut words = Words::of(line);
@@ -166,6 +167,17 @@ fn without_pager(mut raw: &str) -> &str {
     raw
 }
 
+/// The bytes that may stand before a prompt's `#` or `>`.
+const IS_IN_PROMPT: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte.is_ascii() {
+        table[byte as usize] =
+            byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.' | b'/' | b':' | b'@' | b'(' | b')');
+        byte += 1;
+    }
+    table
+};
+
 /// Such as `core1#` or `core1(config-router)#`.
 pub(crate) struct Prompt<'a> {
     pub configuring: bool,
@@ -174,10 +186,7 @@ pub(crate) struct Prompt<'a> {
 
 impl<'a> Prompt<'a> {
     pub fn at_start_of(text: &'a str) -> Option<Prompt<'a>> {
-        let is_in_name = |byte: u8| {
-            byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_' | b'.' | b'/' | b':' | b'@' | b'(' | b')')
-        };
-        let end = text.bytes().position(|byte| !is_in_name(byte))?;
+        let end = text.bytes().position(|byte| !IS_IN_PROMPT[usize::from(byte)])?;
         let command = text[end..].strip_prefix(['#', '>'])?.trim_start_matches(is_blank);
         let is_prompt = text.starts_with(|c: char| c.is_ascii_alphanumeric());
         is_prompt.then(|| Prompt { configuring: text[..end].contains("(conf") && !command.starts_with("do "), command })
@@ -216,6 +225,9 @@ fn is_chatter(text: &str) -> bool {
         |tag: &str| tag.split_once(':').is_some_and(|(tag, _)| tag.matches('-').count() >= 2 && !tag.contains(' '));
     if text.starts_with(|c: char| c.is_ascii_lowercase()) {
         return text == "commit" || text == "wr" || text.starts_with("wr ") || text.starts_with("login as:");
+    }
+    if text.starts_with(|c: char| c.is_ascii_digit()) && !text.contains('%') {
+        return false;
     }
     let is_date = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "].iter().any(|day| text.starts_with(day));
     STARTS.iter().any(|start| text.starts_with(start))

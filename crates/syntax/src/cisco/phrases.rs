@@ -17,6 +17,8 @@ struct Branch<T> {
     meaning: Option<(T, &'static str)>,
     /// Sorted.
     next: Vec<(&'static str, Branch<T>)>,
+    /// The [`initials`] of each of `next`, which rule out most keywords at a glance.
+    initials: Vec<u32>,
 }
 
 impl<T: Copy> Phrases<T> {
@@ -54,7 +56,7 @@ impl<T: Copy> Phrases<T> {
     }
 
     fn build(&self) -> Branch<T> {
-        let mut root = self.base.map_or(Branch { meaning: None, next: Vec::new() }, Phrases::build);
+        let mut root = self.base.map_or(Branch::EMPTY, Phrases::build);
         for &(meaning, phrases) in self.rows {
             for phrase in phrases.split(',').map(str::trim) {
                 phrase.split(' ').fold(&mut root, Branch::grow).meaning = Some((meaning, phrase));
@@ -65,20 +67,28 @@ impl<T: Copy> Phrases<T> {
 }
 
 impl<T> Branch<T> {
+    const EMPTY: Branch<T> = Branch { meaning: None, next: Vec::new(), initials: Vec::new() };
+
     fn grow<'b>(&'b mut self, keyword: &'static str) -> &'b mut Branch<T> {
         let at = self.next.binary_search_by_key(&keyword, |(known, _)| known).unwrap_or_else(|at| {
-            self.next.insert(at, (keyword, Branch { meaning: None, next: Vec::new() }));
+            self.next.insert(at, (keyword, Branch::EMPTY));
+            self.initials.insert(at, initials(keyword, 0));
             at
         });
         &mut self.next[at].1
     }
 
     fn follow(&self, word: &str, may_be_short: impl FnOnce() -> bool) -> Option<&Branch<T>> {
-        let initial = word.as_bytes().first()?.to_ascii_lowercase();
-        let first = self.next.partition_point(|(keyword, _)| keyword.as_bytes()[0] < initial);
-        let alike = self.next[first..].iter().take_while(|(keyword, _)| keyword.as_bytes()[0] == initial);
-        let mut fitting = alike.filter(|(keyword, _)| abbreviates(word, keyword));
+        let (lowest, highest) = (initials(word, 0), initials(word, u8::MAX));
+        let first = self.initials.partition_point(|&initials| initials < lowest);
+        let count = self.initials[first..].iter().take_while(|&&initials| initials <= highest).count();
+        let mut fitting = self.next[first..first + count].iter().filter(|(keyword, _)| abbreviates(word, keyword));
         let (keyword, branch) = fitting.next()?;
         (keyword.len() == word.len() || may_be_short() && fitting.next().is_none()).then_some(branch)
     }
+}
+
+/// The first four bytes in lower case, as a number that sorts as they do.
+fn initials(word: &str, padding: u8) -> u32 {
+    u32::from_be_bytes(std::array::from_fn(|at| word.as_bytes().get(at).map_or(padding, u8::to_ascii_lowercase)))
 }

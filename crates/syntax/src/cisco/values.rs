@@ -9,20 +9,23 @@ use super::dialects::Dialect;
 use super::words::{Fault, Words};
 
 pub(super) fn decimal(word: &str) -> Option<u32> {
-    decimal_bytes(word.as_bytes())
-}
-
-fn decimal_bytes(digits: &[u8]) -> Option<u32> {
-    let push = |number: u32, &byte: &u8| number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?);
-    digits.iter().try_fold(0, push).filter(|_| !digits.is_empty())
+    let push = |number: u32, byte: u8| number.checked_mul(10)?.checked_add(char::from(byte).to_digit(10)?);
+    word.bytes().try_fold(0, push).filter(|_| !word.is_empty())
 }
 
 /// Routers read leading zeros as decimal, which the standard library refuses to do.
 pub(super) fn ipv4(word: &str) -> Option<Ipv4Addr> {
-    let mut parts = word.as_bytes().split(|&byte| byte == b'.');
-    let mut octet = || u8::try_from(decimal_bytes(parts.next()?)?).ok();
-    let address = Ipv4Addr::new(octet()?, octet()?, octet()?, octet()?);
-    parts.next().is_none().then_some(address)
+    let (mut address, mut dots, mut octet) = (0u32, 0, None);
+    for byte in word.bytes() {
+        match byte {
+            b'0'..=b'9' => {
+                octet = Some(Some(octet.unwrap_or(0) * 10 + u32::from(byte - b'0')).filter(|&it| it <= 255)?)
+            }
+            b'.' if dots < 3 => (address, dots) = (address << 8 | octet.take()?, dots + 1),
+            _ => return None,
+        }
+    }
+    (dots == 3).then_some(Ipv4Addr::from(address << 8 | octet?))
 }
 
 pub(super) fn address(word: &str) -> Option<IpAddr> {

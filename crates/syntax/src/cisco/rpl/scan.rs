@@ -29,7 +29,7 @@ impl<'t> Scan<'t> {
 
     /// Empty at the end, and at a parenthesis, a comma or a quote.
     pub fn peek(&self) -> &'t str {
-        let end = self.rest.bytes().position(|byte| byte <= b' ' || b"(),'".contains(&byte));
+        let end = self.rest.bytes().position(|byte| matches!(byte, 0..=b' ' | b'(' | b')' | b',' | b'\''));
         &self.rest[..end.unwrap_or(self.rest.len())]
     }
 

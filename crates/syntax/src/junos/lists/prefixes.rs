@@ -66,7 +66,8 @@ pub(super) fn route_filter_list<'t>(list: Node<'t>) -> Result<Defined<'t, Vec<Ro
 }
 
 pub(in crate::junos) fn route_filter(node: Node<'_>) -> Result<RouteFilter<'_>, Problem> {
-    let mut words = node.word().split(' ');
+    // An array of one is searched for byte by byte, which is quicker for words this short.
+    let mut words = node.word().split([' ']);
     let mut next = || words.next().unwrap_or_default();
     let (prefix, match_type, argument) = (next(), next(), next());
     let invalid = |word: &str, expected: &str| Problem::new(node.span(), format!("`{word}` is not {expected}"));

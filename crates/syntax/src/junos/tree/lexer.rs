@@ -53,7 +53,8 @@ impl<'a> Lexer<'a> {
 
     /// The place of the next `length` bytes.
     pub fn span(&self, length: usize) -> Span {
-        Span::new(self.file, self.line, self.at - self.line_start..self.at - self.line_start + length)
+        let start = self.at - self.line_start;
+        Span { file: self.file, line: self.line, start: start as u32, end: (start + length) as u32 }
     }
 
     /// Whether the next line that is not blank starts with one of `marks`.
@@ -121,6 +122,22 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    /// The next token if it is an ordinary word. Most are, and they cannot fail.
+    #[inline(always)]
+    pub fn plain_word(&mut self) -> Option<Token<'a>> {
+        self.skip_blanks();
+        let rest = &self.text.as_bytes()[self.at..];
+        matches!(rest, [b'a'..=b'z' | b'0'..=b'9', ..] | [b'/', b'0'..=b'9', ..])
+            .then(|| self.take(Kind::Word, word_length(rest)))
+    }
+
+    #[inline(always)]
+    fn take(&mut self, kind: Kind, length: usize) -> Token<'a> {
+        let token = Token { kind, text: &self.text[self.at..self.at + length], span: self.span(length) };
+        self.at += length;
+        token
+    }
+
     #[inline(always)]
     pub fn next(&mut self) -> Result<Token<'a>, Problem> {
         let (kind, length) = match self.peek()? {
@@ -134,8 +151,7 @@ impl<'a> Lexer<'a> {
             Some(b'"') => return self.quoted(),
             Some(_) => (Kind::Word, word_length(&self.text.as_bytes()[self.at..])),
         };
-        let token = Token { kind, text: &self.text[self.at..self.at + length], span: self.span(length) };
-        self.at += length;
+        let token = self.take(kind, length);
         if kind == Kind::Newline {
             (self.line, self.line_start) = (self.line.saturating_add(1), self.at);
         }
@@ -153,8 +169,12 @@ impl<'a> Lexer<'a> {
         let unclosed = || Problem::new(self.span(1), "this quote is never closed");
         let text = &inside[..inside.bytes().position(closes).ok_or_else(unclosed)?];
         let first_line = text.find('\n');
-        // A string may span lines, but one that swallows statements has lost its closing quote.
-        if first_line.is_some() && (text.contains("\nset ") || text.lines().any(|line| line.trim() == "}")) {
+        // A string may span lines, but one that swallows statements, or ends where another opens, has lost its quote.
+        let opens_another =
+            || inside[text.len() + 1..].bytes().next().is_some_and(|byte| !b" \t\r\n;]{}".contains(&byte));
+        if first_line.is_some()
+            && (opens_another() || text.contains("\nset ") || text.lines().any(|line| line.trim() == "}"))
+        {
             return Err(unclosed());
         }
         let span = self.span(first_line.map_or(text.len() + 2, |end| end + 1));

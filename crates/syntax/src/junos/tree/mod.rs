@@ -79,10 +79,11 @@ pub(super) struct Gap<N> {
 }
 
 pub(super) struct Tree<'a> {
+    text: &'a str,
     file: FileId,
     slots: Vec<Slot<'a>>,
-    /// By parent and hash of the word.
-    index: FxHashMap<(Id, u64), Id>,
+    /// By parent, then by hash of the word. A table for each parent stays in the cache while its block is read.
+    index: FxHashMap<Id, FxHashMap<u64, Id>>,
     /// Two words have shared an index entry, so a miss proves nothing.
     has_collision: bool,
     gaps: Vec<Gap<Id>>,
@@ -98,8 +99,8 @@ impl<'a> Tree<'a> {
         let mut slots = Vec::with_capacity(text.len() / 16);
         slots.push(Slot::new(Cow::Borrowed(""), Span::default(), Shape::Block(Level::Top)));
         let (index, gaps, idle_groups, damaged_uses) = Default::default();
-        let mut tree = Tree { file, slots, index, has_collision: false, gaps, idle_groups, damaged_uses };
-        parser::parse(text, &mut tree, warnings)?;
+        let mut tree = Tree { text, file, slots, index, has_collision: false, gaps, idle_groups, damaged_uses };
+        parser::parse(&mut tree, warnings)?;
         tree.prune(ROOT);
         groups::inherit(&mut tree, warnings)?;
         Ok(tree)
@@ -146,7 +147,8 @@ impl<'a> Tree<'a> {
     fn find(&self, parent: Id, word: &str) -> Option<Id> {
         let is_it = |&id: &Id| self.slot(id).word == word;
         if self.slot(parent).births > SCANNED {
-            let indexed = self.index.get(&(parent, FxBuildHasher.hash_one(word))).copied().filter(is_it);
+            let indexed = self.index.get(&parent).and_then(|index| index.get(&FxBuildHasher.hash_one(word)));
+            let indexed = indexed.copied().filter(is_it);
             if indexed.is_some() || !self.has_collision {
                 return indexed;
             }
@@ -185,8 +187,15 @@ impl<'a> Tree<'a> {
         (self.slot(id).parent, FxBuildHasher.hash_one(&*self.slot(id).word))
     }
 
+    /// Returns whether it was in the index.
+    fn leave(&mut self, id: Id) -> bool {
+        let (parent, hash) = self.index_key(id);
+        self.index.get_mut(&parent).is_some_and(|index| index.remove(&hash).is_some())
+    }
+
     fn enter(&mut self, id: Id) {
-        self.has_collision |= self.index.insert(self.index_key(id), id).is_some();
+        let (parent, hash) = self.index_key(id);
+        self.has_collision |= self.index.entry(parent).or_default().insert(hash, id).is_some();
     }
 
     /// Puts a detached node between two neighboring children of its parent.
@@ -214,7 +223,7 @@ impl<'a> Tree<'a> {
             self.detach(id);
             self.slot_mut(id).previous = NONE;
             if self.slot(parent).births > SCANNED {
-                self.index.remove(&self.index_key(id));
+                self.leave(id);
             }
         }
     }
@@ -222,7 +231,7 @@ impl<'a> Tree<'a> {
     /// Gives `id` the word of its sibling `donor`, which is removed.
     fn take_name(&mut self, id: Id, donor: Id) {
         self.remove(donor);
-        let is_indexed = self.index.remove(&self.index_key(id)).is_some();
+        let is_indexed = self.leave(id);
         self.slot_mut(id).word = self.slot(donor).word.clone();
         if is_indexed {
             self.enter(id);

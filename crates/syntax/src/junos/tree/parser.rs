@@ -38,8 +38,8 @@ struct Tags {
     delete: bool,
 }
 
-pub(super) fn parse<'a>(text: &'a str, tree: &mut Tree<'a>, warnings: &mut Vec<Problem>) -> Result<(), Problem> {
-    let lexer = Lexer::new(text, tree.file);
+pub(super) fn parse(tree: &mut Tree, warnings: &mut Vec<Problem>) -> Result<(), Problem> {
+    let lexer = Lexer::new(tree.text, tree.file);
     let (terminal, ends, blocks, misaligned, is_indented, has_lost_names) = Default::default();
     let mut parser = Parser { tree, lexer, warnings, terminal, ends, blocks, misaligned, is_indented, has_lost_names };
     let (mut tokens, mut starts_line) = (Vec::new(), true);
@@ -76,6 +76,9 @@ impl<'a> Parser<'_, 'a> {
         tokens.clear();
         let mut list: Option<Span> = None;
         loop {
+            while let Some(word) = list.is_none().then(|| self.lexer.plain_word()).flatten() {
+                tokens.push(word);
+            }
             // Generators write `replace:` on a line of its own.
             let is_wrapped = !is_command
                 && !tokens.is_empty()

@@ -126,7 +126,7 @@ impl<'a> Walk<'_, 'a> {
         let word = tokens[0].text;
         let plain = |shape| Some(Step::plain(word, shape));
         let entry = |key, shape| {
-            let (word, used) = entry_name(key, tokens);
+            let (word, used) = entry_name(key, tokens, self.tree.text);
             Some(Step { word, used, shape, is_outside: false })
         };
         match self.tree.slot(at).shape {
@@ -217,7 +217,7 @@ fn is_address(word: &str) -> bool {
     word.starts_with(|c: char| c.is_ascii_digit()) || word.contains(':')
 }
 
-fn entry_name<'a>(key: Key, tokens: &[Token<'a>]) -> (Cow<'a, str>, usize) {
+fn entry_name<'a>(key: Key, tokens: &[Token<'a>], text: &'a str) -> (Cow<'a, str>, usize) {
     let first = tokens[0].text;
     let (head, wanted) = match key {
         Key::Name => (first.into(), 1),
@@ -235,11 +235,22 @@ fn entry_name<'a>(key: Key, tokens: &[Token<'a>]) -> (Cow<'a, str>, usize) {
     if used == 1 {
         return (head, 1);
     }
+    if let Some(written) = spaced(&tokens[..used], text).filter(|_| matches!(head, Cow::Borrowed(_))) {
+        return (written.into(), used);
+    }
     let rest = &tokens[1..used];
     let mut name = String::with_capacity(head.len() + rest.iter().map(|token| token.text.len() + 1).sum::<usize>());
     name += &head;
     rest.iter().for_each(|token| name.extend([" ", token.text]));
     (name.into(), used)
+}
+
+/// The part of `text` that holds the tokens, if just one space stands between each two.
+fn spaced<'a>(tokens: &[Token<'a>], text: &'a str) -> Option<&'a str> {
+    let offset = |token: &Token| token.text.as_ptr().addr().wrapping_sub(text.as_ptr().addr());
+    let end = |token: &Token| offset(token).wrapping_add(token.text.len());
+    let adjoins = |pair: &[Token]| text.get(end(&pair[0])..offset(&pair[1])) == Some(" ");
+    text.get(offset(tokens.first()?)..end(tokens.last()?)).filter(|_| tokens.windows(2).all(adjoins))
 }
 
 /// The spelling in which Junos shows an address or a prefix, so that an edit finds what it names.
