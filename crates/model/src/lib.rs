@@ -25,6 +25,7 @@ mod tuning;
 
 pub mod eval;
 pub mod origination;
+pub mod outline;
 pub mod pipeline;
 pub mod regex;
 pub mod topology;

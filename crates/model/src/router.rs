@@ -35,6 +35,8 @@ pub struct Router {
     pub tunings: Vec<Tuning>,
     /// Every unmodelled line, in order and once each.
     pub unmodelled: Vec<Arc<Unmodelled>>,
+    /// The undefined names that the reader met. An outline has them all.
+    pub undefined: Vec<crate::outline::Undefined>,
     /// The rest of the config.
     pub sections: Vec<Section>,
 }

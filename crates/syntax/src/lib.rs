@@ -8,6 +8,7 @@ mod outline;
 mod text;
 mod vendor;
 
+use routeproof_model::outline::Outline;
 use routeproof_model::{FileId, Problem, Router};
 
 pub use detect::{Detection, detect};
@@ -28,5 +29,14 @@ pub fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, Problem
     match vendor {
         Vendor::Junos => junos::read(text, file),
         _ => cisco::read(text, file, vendor),
+    }
+}
+
+/// What `text`, from which `router` was read, defines and names.
+pub fn outline(text: &str, router: &Router) -> Result<Outline, Problem> {
+    match Vendor::ALL.into_iter().find(|vendor| vendor.name() == router.vendor) {
+        Some(Vendor::Junos) => junos::outline(text, router.file),
+        Some(vendor) => cisco::outline(text, router, vendor),
+        None => Ok(Outline::default()),
     }
 }

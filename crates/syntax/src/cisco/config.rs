@@ -1,5 +1,6 @@
 //! The config as the router would hold it after taking each command in turn. Names are not yet resolved.
 
+use routeproof_model::outline::Undefined;
 use routeproof_model::{Area, Family, Problem, Protocol, Router, Span};
 
 use super::bgp::Process;
@@ -148,11 +149,17 @@ pub(super) struct Notes {
     pub unknowns: Unknowns,
     pub sections: Sections,
     pub warnings: Vec<Problem>,
+    pub undefined: Vec<Undefined>,
 }
 
 impl Notes {
     pub fn new(vendor: Vendor) -> Notes {
-        Notes { unknowns: Unknowns::new(vendor), sections: Sections::default(), warnings: Vec::new() }
+        Notes {
+            unknowns: Unknowns::new(vendor),
+            sections: Sections::default(),
+            warnings: Vec::new(),
+            undefined: Vec::new(),
+        }
     }
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
@@ -162,6 +169,7 @@ impl Notes {
     /// Returns the warnings, in order and once each.
     pub fn finish(mut self, router: &mut Router) -> Vec<Problem> {
         router.unmodelled = self.unknowns.finish();
+        router.undefined = self.undefined;
         router.sections = self.sections.finish();
         let redacted = router.unmodelled.iter().filter(|line| line.reason.as_str() == REDACTED);
         self.warnings.extend(redacted.map(|line| Problem::new(line.span, REDACTED)));

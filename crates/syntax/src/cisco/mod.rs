@@ -11,6 +11,7 @@ mod interfaces;
 mod lines;
 mod lists;
 mod ospf;
+mod outline;
 mod outside;
 mod packets;
 mod phrases;
@@ -36,6 +37,7 @@ use resolver::Resolver;
 use tree::Tree;
 
 pub(crate) use lines::Prompt;
+pub(crate) use outline::outline;
 
 pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, Problem> {
     let foreign = || Problem::general(format!("{} is not a Cisco-style dialect", vendor.name()));

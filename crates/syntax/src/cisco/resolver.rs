@@ -3,6 +3,7 @@
 use std::hash::Hash;
 use std::sync::Arc;
 
+use routeproof_model::outline::Undefined;
 use routeproof_model::{
     Action, Attribute, Cond, Distance, Family, Fingerprint, Node, Policy, Problem, Scalar, Span, Stmt, Tuning,
     Unmodelled,
@@ -132,6 +133,13 @@ impl<'c, 'a> Resolver<'c, 'a> {
         known: impl IntoIterator<Item = &'a str>,
     ) {
         let problem = Problem::new(span, format!("{what} `{name}` is not defined, so {effect}"));
+        self.notes.undefined.push(Undefined {
+            kind: what.into(),
+            name: name.into(),
+            span,
+            effect: effect.into(),
+            void: None,
+        });
         self.suggestions += 1;
         let problem = if self.suggestions <= MAX_SUGGESTIONS { problem.suggesting(name, known) } else { problem };
         self.notes.warnings.push(problem);

@@ -9,6 +9,7 @@ mod leaks;
 mod lists;
 mod notes;
 mod ospf;
+mod outline;
 mod outside;
 mod policy;
 mod static_routes;
@@ -19,6 +20,7 @@ use routeproof_model::{Area, FileId, Problem, Router};
 
 use crate::{Reading, Vendor};
 use notes::Notes;
+pub(crate) use outline::outline;
 use policy::Compiler;
 use tree::Tree;
 

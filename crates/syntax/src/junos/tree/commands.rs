@@ -47,6 +47,8 @@ impl<'a> Parser<'_, 'a> {
                     self.tree.slot_mut(id).state = state;
                     if state == State::Active {
                         self.wake_around(id);
+                    } else {
+                        self.tree.deactivations.push((id, span));
                     }
                 }
             }

@@ -6,6 +6,7 @@ mod abbreviations;
 mod commands;
 mod digest;
 mod groups;
+mod history;
 mod keywords;
 mod lexer;
 mod node;
@@ -91,6 +92,8 @@ pub(super) struct Tree<'a> {
     idle_groups: Vec<Id>,
     /// Each group that has lost a name, with each block that applies it.
     damaged_uses: Vec<(Id, Id)>,
+    /// The `deactivate` commands.
+    deactivations: Vec<(Id, Span)>,
 }
 
 impl<'a> Tree<'a> {
@@ -98,8 +101,9 @@ impl<'a> Tree<'a> {
     pub fn read(text: &'a str, file: FileId, warnings: &mut Vec<Problem>) -> Result<Tree<'a>, Problem> {
         let mut slots = Vec::with_capacity(text.len() / 16);
         slots.push(Slot::new(Cow::Borrowed(""), Span::default(), Shape::Block(Level::Top)));
-        let (index, gaps, idle_groups, damaged_uses) = Default::default();
-        let mut tree = Tree { text, file, slots, index, has_collision: false, gaps, idle_groups, damaged_uses };
+        let (index, gaps, idle_groups, damaged_uses, deactivations) = Default::default();
+        let mut tree =
+            Tree { text, file, slots, index, has_collision: false, gaps, idle_groups, damaged_uses, deactivations };
         parser::parse(&mut tree, warnings)?;
         tree.prune(ROOT);
         groups::inherit(&mut tree, warnings)?;
