@@ -11,6 +11,7 @@ mod limit;
 mod logic;
 mod packets;
 mod paths;
+mod reach;
 pub mod search;
 mod sets;
 
@@ -18,4 +19,5 @@ pub use cache::Cache;
 pub use limit::{GaveUp, LEMMAS, Result};
 pub use logic::{Aspect, Atom, Exit, Formula, Gate, Literal, Logic, Outcome, State, Theory, Unknowns};
 pub use packets::{Addresses, Bounds, Extent, Index, Ladder, PacketSpace, Surveyor, Traffic};
-pub use sets::{Case, Condition, Constants, Node, Ranges, Set, Space, Term, Variable};
+pub use reach::{Reach, Unreached, reach};
+pub use sets::{Case, Condition, Constants, Node, Ranges, Set, Space, Term, Variable, shadowed_entries};

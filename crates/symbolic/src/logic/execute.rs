@@ -39,13 +39,13 @@ pub struct Exit {
 
 /// One way to leave a block. The guard takes for granted that the block was entered.
 #[derive(Clone, Copy)]
-struct Way {
-    guard: Formula,
-    state: State,
+pub(super) struct Way {
+    pub guard: Formula,
+    pub state: State,
 }
 
 const NEVER: Way = Way { guard: Formula::FALSE, state: State::INPUT };
-const NEXT: usize = 0;
+pub(super) const NEXT: usize = 0;
 const RETURN: usize = 1;
 const PERMIT: usize = 2;
 const DENY: usize = 3;
@@ -64,7 +64,7 @@ pub(super) struct Scope {
     pub original: State,
     pub reads_original: bool,
     pub unknowns: Unknowns,
-    clause: Formula,
+    pub clause: Formula,
 }
 
 impl Logic<'_> {
@@ -122,7 +122,7 @@ impl Logic<'_> {
         Ok(ways)
     }
 
-    fn stmt(&mut self, stmt: &Stmt, before: State, scope: Scope) -> Result<Ways> {
+    pub(super) fn stmt(&mut self, stmt: &Stmt, before: State, scope: Scope) -> Result<Ways> {
         if self.formulas.gates.len() > GATES {
             return Err(GaveUp::Formula);
         }
@@ -182,7 +182,7 @@ impl Logic<'_> {
     }
 
     /// Where the condition holds, and the route after it, whether or not it does.
-    fn cond(&mut self, cond: &Cond, state: State, scope: Scope) -> Result<Way> {
+    pub(super) fn cond(&mut self, cond: &Cond, state: State, scope: Scope) -> Result<Way> {
         let guard = match cond {
             Cond::Const(value) => Formula::constant(*value),
             Cond::Test(test) => self.test(test, state, scope)?,

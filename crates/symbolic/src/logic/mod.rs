@@ -1,5 +1,6 @@
 //! Compiles policies and conditions to formulas over the input route.
 
+mod clauses;
 mod compare;
 mod execute;
 mod formula;
@@ -16,6 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::communities::Classes;
 use crate::{Cache, Result};
+pub(crate) use clauses::Clauses;
 pub use compare::Aspect;
 pub use execute::{Exit, Outcome, Unknowns};
 use formula::Formulas;
