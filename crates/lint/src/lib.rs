@@ -6,22 +6,25 @@
 mod fault;
 mod network;
 mod rules;
+mod sessions;
+mod words;
 
 use rayon::prelude::*;
 use routeproof_model::Router;
+use routeproof_model::outline::Outline;
 
 pub use fault::{Fault, Level};
-use network::Network;
+use network::{Config, Network};
 pub use rules::{RULES, Rule};
 
-/// The faults that `rules` find, rule by rule and then in the order of the files.
-pub fn check(routers: &[Router], rules: &[Rule]) -> Vec<Fault> {
-    let network = Network::new(routers);
+/// The faults that `rules` find, rule by rule and then in the order of the files. There is one outline for each router.
+pub fn check(routers: &[Router], outlines: &[Outline], rules: &[Rule]) -> Vec<Fault> {
+    let network = Network::new(routers, outlines);
     let of_rule = |rule: &Rule| {
         let mut faults = (rule.check)(&network);
         faults.iter_mut().for_each(|fault| fault.rule = rule.name);
-        faults.sort_by_key(Fault::line);
+        faults.sort_by(|a, b| (a.line(), &a.message).cmp(&(b.line(), &b.message)));
         faults
     };
-    rules.par_iter().flat_map_iter(of_rule).collect()
+    rules.par_iter().with_max_len(1).flat_map_iter(of_rule).collect()
 }

@@ -2,11 +2,13 @@
 
 mod report;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use clap::Args;
+use rayon::prelude::*;
 use routeproof_lint::{Fault, Level, RULES, Rule};
-use routeproof_model::{Problem, Sources, Span};
+use routeproof_model::{Problem, Router, Sources, Span};
 use routeproof_report::json;
 use serde_json::{Value, json};
 
@@ -47,7 +49,13 @@ pub fn run(args: &Lint, session: &mut Session) -> Result<Answer, Problem> {
     let rules = chosen(args)?;
     let paths: Vec<_> = args.paths.iter().map(|path| (path.clone(), Span::default())).collect();
     let routers = session.network(&paths, args.dialect.vendor)?;
-    let faults = routeproof_lint::check(&routers, &rules);
+    let outline = |router: &Router| routeproof_syntax::outline(&session.sources.get(router.file).text, router);
+    let outlines = routers.par_iter().with_max_len(1).map(outline).collect::<Result<Vec<_>, _>>()?;
+    session.lap("outlining");
+    let faults = routeproof_lint::check(&routers, &outlines, &rules);
+    // The readers warn of undefined names too.
+    let undefined = outlines.iter().flat_map(|outline| &outline.undefined).map(|it| it.span).collect::<BTreeSet<_>>();
+    session.warnings.retain(|warning| !undefined.contains(&warning.span));
     session.lap("checking");
     let (unchecked, found): (Vec<Fault>, Vec<Fault>) = faults.into_iter().partition(|it| it.level == Level::Unchecked);
     let status = match (found.is_empty(), unchecked.is_empty()) {
