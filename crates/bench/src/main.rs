@@ -5,6 +5,7 @@
 
 mod dialects;
 mod filters;
+mod lint;
 mod measure;
 mod networks;
 mod suite;

@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::filters::{self, Likeness};
-use crate::{dialects, networks};
+use crate::{dialects, lint, networks};
 
 /// The arguments to time, or `None` if the input is not at hand.
 type Prepared = io::Result<Option<Vec<String>>>;
@@ -69,6 +69,15 @@ pub fn all() -> Vec<Benchmark> {
         benchmark("diff: unrelated 10,000-rule ACLs", "", 1, Nothing, acls(10_000, Likeness::Unrelated)),
         benchmark("diff: 200,000-entry prefix lists", "1 s", 1, Nothing, |it| {
             filters::prefix_lists(it, 200_000).map(Some)
+        }),
+        benchmark("lint: Internet2", "2 s", 1, Nothing, |_| {
+            Ok(internet2_configs().map(|it| words(["lint", &text(&it)])))
+        }),
+        benchmark("lint: 1,000-rule ACL", "", 1, Baseline, |it| lint::acl(it, 1000).map(Some)),
+        benchmark("lint: 10,000-rule ACL", "2 s", 1, Nothing, |it| lint::acl(it, 10_000).map(Some)),
+        benchmark("lint: 2,000-clause route-map", "", 1, Nothing, |it| lint::route_map(it, 2000).map(Some)),
+        benchmark("search: all that a 10,000-rule ACL permits", "", 0, Nothing, |it| {
+            lint::acl_search(it, 10_000).map(Some)
         }),
     ];
     for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {

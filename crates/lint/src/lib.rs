@@ -17,9 +17,15 @@ pub use fault::{Fault, Level};
 use network::{Config, Network};
 pub use rules::{RULES, Rule};
 
+#[derive(Clone, Copy, Default)]
+pub struct Options {
+    /// Test each entry of an ACL against the union of all before it. This is the benchmark's baseline.
+    pub running_union: bool,
+}
+
 /// The faults that `rules` find, rule by rule and then in the order of the files. There is one outline for each router.
-pub fn check(routers: &[Router], outlines: &[Outline], rules: &[Rule]) -> Vec<Fault> {
-    let network = Network::new(routers, outlines);
+pub fn check(routers: &[Router], outlines: &[Outline], rules: &[Rule], options: Options) -> Vec<Fault> {
+    let network = Network::new(routers, outlines, options);
     let of_rule = |rule: &Rule| {
         let mut faults = (rule.check)(&network);
         faults.iter_mut().for_each(|fault| fault.rule = rule.name);

@@ -1,5 +1,6 @@
 //! What every rule is given.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
@@ -7,8 +8,11 @@ use routeproof_model::outline::Outline;
 use routeproof_model::{Direction, Exchange, Filter, Peering, Router};
 use routeproof_symbolic::Cache;
 
-use crate::Fault;
 use crate::sessions::Sessions;
+use crate::{Fault, Options};
+
+/// More undefined names of a kind that has no definition at all are no mere slips.
+const MAX_TYPOS: usize = 4;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Config<'a> {
@@ -19,13 +23,14 @@ pub(crate) struct Config<'a> {
 pub(crate) struct Network<'a> {
     pub configs: Vec<Config<'a>>,
     pub cache: Cache,
+    pub options: Options,
     sessions: OnceLock<Sessions<'a>>,
 }
 
 impl<'a> Network<'a> {
-    pub fn new(routers: &'a [Router], outlines: &'a [Outline]) -> Network<'a> {
+    pub fn new(routers: &'a [Router], outlines: &'a [Outline], options: Options) -> Network<'a> {
         let configs = routers.iter().zip(outlines).map(|(router, outline)| Config { router, outline }).collect();
-        Network { configs, cache: Cache::default(), sessions: OnceLock::new() }
+        Network { configs, cache: Cache::default(), options, sessions: OnceLock::new() }
     }
 
     pub fn each_router(&self, check: impl Fn(Config<'a>) -> Vec<Fault> + Send + Sync) -> Vec<Fault> {
@@ -38,6 +43,16 @@ impl<'a> Network<'a> {
 }
 
 impl<'a> Config<'a> {
+    /// The kinds that the config names several of and defines none of, as if a section had been cut out.
+    pub fn missing_kinds(self) -> BTreeSet<&'a str> {
+        let mut names: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+        for it in &self.outline.undefined {
+            names.entry(&it.kind).or_default().insert(&it.name);
+        }
+        let is_defined = |kind: &str| self.outline.definitions.iter().any(|it| it.kind.ends_with(kind));
+        names.into_iter().filter(|(kind, names)| names.len() > MAX_TYPOS && !is_defined(kind)).map(|it| it.0).collect()
+    }
+
     /// Every filter of a peering, in either direction.
     pub fn filters(self) -> impl Iterator<Item = (&'a Peering, &'a Exchange, &'a Filter)> {
         let exchanges = self.router.peerings().flat_map(|(_, it)| it.exchanges.iter().map(move |own| (it, own)));

@@ -4,8 +4,8 @@
 
 use std::net::IpAddr;
 
-use routeproof_model::{Interface, InterfaceAddress, IpNet, Peer, Peering, Protocol, Vrf};
-use rustc_hash::FxHashMap;
+use routeproof_model::{Interface, InterfaceAddress, IpNet, Knob, Peer, Peering, Power, Protocol, Span, Vrf};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Config;
 
@@ -17,6 +17,13 @@ pub(crate) struct End<'a> {
     pub config: Config<'a>,
     pub vrf: &'a Vrf,
     pub peering: &'a Peering,
+    /// The address that it calls from, if the config shows it.
+    pub source: Option<IpAddr>,
+    /// No line that is missing or unmodelled may bear on the session.
+    pub is_plain: bool,
+    /// The lines that make it authenticate, and wait for the peer's call.
+    pub key: Option<Span>,
+    pub passive: Option<Span>,
 }
 
 /// A router that has an address.
@@ -61,9 +68,9 @@ impl<'a> Sessions<'a> {
             for interface in config.router.interfaces.iter().filter(|interface| !interface.shutdown) {
                 interface.addresses.iter().for_each(|own| hold(own.net.addr(), &interface.vrf, Some((interface, own))));
             }
-            for (vrf, peering) in config.router.peerings() {
-                peering.local_address.into_iter().for_each(|source| hold(source, &vrf.name, None));
-                ends.push(End { place, config, vrf, peering });
+            for end in ends_of(place, config) {
+                end.peering.local_address.into_iter().for_each(|source| hold(source, &end.vrf.name, None));
+                ends.push(end);
             }
         }
         holders.retain(|&address, _| !is_local_only(address));
@@ -82,6 +89,16 @@ impl<'a> Sessions<'a> {
         sessions
     }
 
+    /// Each pair of ends that face each other and are not shut down, once.
+    pub fn pairs(&self) -> impl Iterator<Item = [&End<'a>; 2]> {
+        self.far.iter().enumerate().filter_map(|(number, far)| {
+            let &Far::End(other) = far else { return None };
+            let is_repeat = other < number && matches!(self.far[other], Far::End(back) if back == number);
+            let ends = [&self.ends[number], &self.ends[other]];
+            (!is_repeat && ends.iter().all(|end| !end.peering.shutdown.value)).then_some(ends)
+        })
+    }
+
     /// The ends of `holder` that name `router`, or that name no known address.
     fn facing(&self, holder: &Holder, router: Option<usize>) -> impl Iterator<Item = (usize, &End<'a>)> {
         let numbers = self.facing.get(&(holder.place, router)).into_iter().flatten();
@@ -91,30 +108,47 @@ impl<'a> Sessions<'a> {
     /// The neighbors of `holder` that expect the AS of `end` at an address that no router has.
     pub fn strays(&self, end: &End, holder: &Holder) -> impl Iterator<Item = &End<'a>> {
         let unplaced = self.facing(holder, None).map(|(_, other)| other);
-        unplaced.filter(|other| other.expects(end) && end.expects(other) && other.is_of_family_of(end))
+        unplaced.filter(|other| end.agrees_with(other) && other.is_of_family_of(end))
     }
 
     fn far_side(&self, end: &End<'a>) -> Far<'a> {
-        let Some(address) = end.peering.peer.address() else { return Far::Unknown };
-        let holders = self.holders.get(&address).into_iter().flatten();
-        let holders: Vec<&Holder> = holders.filter(|it| it.place != end.place && end.can_reach(it)).collect();
-        let answers = holders.iter().flat_map(|holder| {
-            let by_address = self.facing(holder, Some(end.place)).filter(|(_, other)| self.names(other, end));
-            by_address.chain(self.facing(holder, None).filter(move |(_, other)| other.listens_for(end, holder)))
-        });
-        let fitness = |&(_, other): &(usize, &End)| {
-            let is_exact = [(end, other), (other, end)]
-                .map(|(a, b)| a.source().is_some() && a.source() == b.peering.peer.address());
-            let is_up = !other.peering.shutdown.value;
-            (other.is_of_family_of(end), is_exact, end.expects(other) && other.expects(end), is_up)
+        let Some(all) = end.peering.peer.address().and_then(|peer| self.holders.get(&peer)) else {
+            return Far::Unknown;
         };
-        match answers.max_by_key(fitness) {
-            Some((number, other)) if other.is_of_family_of(end) => Far::End(number),
-            _ => match holders[..] {
-                [only] if !self.may_answer(end, only) => Far::Deaf(*only),
-                _ => Far::Unknown,
-            },
+        let mut holders: Vec<&Holder> = all.iter().filter(|it| end.can_reach(it)).collect();
+        if holders.iter().any(|it| it.place != end.place && it.vrf == end.vrf.name) {
+            holders.retain(|it| it.vrf == end.vrf.name);
         }
+        match holders[..] {
+            [only] if only.place == end.place => Far::Unknown,
+            [only] => match self.answer(end, only) {
+                Some(number) => Far::End(number),
+                None if self.may_answer(end, only) => Far::Unknown,
+                None => Far::Deaf(*only),
+            },
+            // Of several routers with the address, only one that fits in every way can be the one that is meant.
+            _ => {
+                let answers = holders.iter().filter(|it| it.place != end.place).filter_map(|it| self.answer(end, it));
+                let fitting: Vec<usize> = answers.filter(|&other| end.agrees_with(&self.ends[other])).collect();
+                if let [only] = fitting[..] { Far::End(only) } else { Far::Unknown }
+            }
+        }
+    }
+
+    /// The end of `holder` that fits `end` best.
+    fn answer(&self, end: &End, holder: &Holder) -> Option<usize> {
+        let own = || self.facing.get(&(end.place, Some(holder.place))).into_iter().flatten().map(|&it| &self.ends[it]);
+        // Between two routers with several sessions, each end has its own partner.
+        let is_free = |other: &End| {
+            end.calls(other) || other.calls(end) || !own().any(|rival| rival.calls(other) && other.calls(rival))
+        };
+        let by_address = self.facing(holder, Some(end.place));
+        let by_address = by_address.filter(|(_, it)| self.names(it, end) && it.is_of_family_of(end) && is_free(it));
+        let listening = self.facing(holder, None).filter(|(_, other)| other.listens_for(end, holder));
+        let fitness = |&(_, other): &(usize, &End)| {
+            (end.calls(other), other.calls(end), end.agrees_with(other), !other.peering.shutdown.value)
+        };
+        by_address.chain(listening).max_by_key(fitness).map(|(number, _)| number)
     }
 
     /// Whether `other` names an address that the router of `end` has in the VRF of `end`.
@@ -127,7 +161,7 @@ impl<'a> Sessions<'a> {
     fn may_answer(&self, end: &End, holder: &Holder) -> bool {
         let router = holder.config.router;
         let hides_addresses = end.addresses().next().is_none()
-            || end.source().is_none() && end.vrf.open_protocols.iter().any(|it| it.value == Protocol::Connected);
+            || end.source.is_none() && end.vrf.open_protocols.iter().any(|it| it.value == Protocol::Connected);
         let covers_us = |word: &str| {
             let net = word.parse::<IpNet>().ok().or(word.parse::<IpAddr>().ok().map(IpNet::from));
             net.is_some_and(|net| end.addresses().any(|own| net.contains(&own)))
@@ -138,9 +172,33 @@ impl<'a> Sessions<'a> {
     }
 }
 
+fn ends_of(place: usize, config: Config<'_>) -> impl Iterator<Item = End<'_>> {
+    let router = config.router;
+    let tunings = router.tunings.iter().filter(|it| matches!(it.knob, Knob::Authentication | Knob::Passive));
+    let tunings: FxHashMap<_, Span> =
+        tunings.map(|it| ((it.vrf.as_str(), it.peer.as_ref(), it.knob == Knob::Passive), it.value.span)).collect();
+    let words: FxHashSet<&str> = router.unmodelled.iter().flat_map(|line| line.text.as_str().split(' ')).collect();
+    let addresses: FxHashSet<IpAddr> = words.iter().filter_map(|word| word.parse().ok()).collect();
+    router.peerings().map(move |(vrf, peering)| {
+        let line =
+            |passive| tunings.get(&(vrf.name.as_str(), Some(&peering.peer), passive)).map(|it| it.or(peering.span));
+        let is_named = peering.peer.address().is_some_and(|peer| addresses.contains(&peer))
+            || peering.group.as_deref().is_some_and(|group| words.contains(group));
+        let mut doubts = peering.exchanges.iter().flat_map(|exchange| &exchange.import.doubts);
+        let is_plain = !config.outline.is_partial && !is_named && doubts.all(|it| it.power != Power::Anything);
+        let source = router.local_address(vrf, peering);
+        End { place, config, vrf, peering, source, is_plain, key: line(false), passive: line(true) }
+    })
+}
+
 impl End<'_> {
-    pub fn source(&self) -> Option<IpAddr> {
-        self.config.router.local_address(self.vrf, self.peering)
+    /// Whether it calls from the address that `other` names.
+    fn calls(&self, other: &End) -> bool {
+        self.source.is_some() && self.source == other.peering.peer.address()
+    }
+
+    fn agrees_with(&self, other: &End) -> bool {
+        self.expects(other) && other.expects(self)
     }
 
     fn addresses(&self) -> impl Iterator<Item = IpAddr> {
@@ -182,7 +240,7 @@ impl End<'_> {
     fn listens_for(&self, caller: &End, holder: &Holder) -> bool {
         match &self.peering.peer {
             Peer::Address(_) => false,
-            Peer::Range(net) => match caller.source() {
+            Peer::Range(net) => match caller.source {
                 Some(source) => net.contains(&source),
                 None => caller.addresses().next().is_none() || caller.addresses().any(|own| net.contains(&own)),
             },

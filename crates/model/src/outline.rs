@@ -12,12 +12,14 @@ pub struct Outline {
     pub undefined: Vec<Undefined>,
     pub emptied: Vec<EmptiedTerm>,
     pub router_ids: Vec<RouterId>,
-    /// The lines of interface addresses that are declared to be on several routers.
+    /// The lines of interface addresses that other routers may have too: shared ones, and those of management ports.
     pub shared_addresses: Vec<Span>,
     /// The heads of clauses that the model has right only for IPv4 and IPv6 unicast routes in BGP.
     pub unicast_only: Vec<Span>,
     /// A session with no configured source may still be opened from a loopback's address.
     pub may_call_from_loopback: bool,
+    /// The vendor has several sets of defaults, and the config names none.
+    pub assumes_defaults: bool,
     /// Text is missing or not expanded, and may declare neighbors or name definitions.
     pub is_partial: bool,
 }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use routeproof_model::{
     AsSet, Community, CommunityKind, CommunityMatcher, CommunityPattern, Cond, Form, IpNet, Node as Part, PrefixList,
-    PrefixRange, Problem, Router, Span, Spelling, Test, parse_asn,
+    PrefixRange, PrefixShape, Problem, Router, Span, Spelling, Test, parse_asn,
 };
 
 use crate::yaml::{Node, Text};
@@ -174,8 +174,20 @@ impl Set {
         Ok(self.prefixes.get_or_init(|| Test::Prefix(PrefixList::of_ranges(&self.name, ranges)).into()).clone())
     }
 
+    /// For a router's list: the networks of its entries, whatever lengths they allow.
     pub fn networks(&self, used: Span) -> Result<Vec<IpNet>> {
-        Ok(self.each(used, prefix_range)?.into_iter().map(|range| range.net).collect())
+        let lists =
+            self.lists.iter().filter_map(|it| if let Cond::Test(Test::Prefix(it)) = it { Some(it) } else { None });
+        let entries: Vec<_> = lists.flat_map(|list| list.entries()).collect();
+        if entries.is_empty() {
+            return Ok(self.each(used, prefix_range)?.into_iter().map(|range| range.net).collect());
+        }
+        match entries.iter().all(|entry| entry.permit && !matches!(entry.shape, PrefixShape::Masked(_))) {
+            true => Ok(entries.iter().map(|entry| entry.net).collect()),
+            false => {
+                Err(Problem::new(used, format!("`{}` denies some prefixes, so it is no set of addresses", self.name)))
+            }
+        }
     }
 
     pub fn as_numbers(&self, used: Span) -> Result<AsSet> {

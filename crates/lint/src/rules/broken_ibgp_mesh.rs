@@ -34,13 +34,14 @@
 //! The rule follows the rules of reflection (RFC 4456), for each unicast family and VRF, among routers that are joined by
 //! internal peerings. It ignores policies; `verify` proves that a route really arrives. A session that is shut down,
 //! one-sided or mismatched carries nothing. An internal peer with no config may be a reflector, so two routers that both
-//! have one are taken to hear each other.
+//! have one are taken to hear each other. Reflectors often have no session with each other on purpose, so a gap between
+//! them alone is a warning.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routeproof_model::{Exchange, Family, PeeringKind};
+use routeproof_model::{Exchange, Family, Peering, PeeringKind, Power};
 
-use super::mismatched_peering::{fatal, pairs};
+use super::mismatched_peering::fatal;
 use crate::sessions::{End, Far, Sessions};
 use crate::{Fault, Level, Network, words};
 
@@ -96,7 +97,9 @@ fn fault(families: &[Family], source: &End, deaf: &[End]) -> Fault {
     let names = words::list(deaf.iter().map(|end| end.config.router.name()));
     let message =
         format!("its {} routes{} never reach {names}", words::list(families), words::in_vrf(&source.vrf.name));
-    let fault = Fault::new(Level::Error, source.config.router, message).at(process(source), "has routes to send");
+    let reflects = |end: &End| end.vrf.peerings().iter().flat_map(|it| &it.exchanges).any(is_client);
+    let level = if reflects(source) && deaf.iter().all(reflects) { Level::Warning } else { Level::Error };
+    let fault = Fault::new(level, source.config.router, message).at(process(source), "has routes to send");
     let fault =
         deaf.iter().fold(fault, |fault, end| fault.at(process(end), "no session or reflector brings them here"));
     fault.with_help("add the missing sessions, or make these routers clients of a route reflector")
@@ -107,7 +110,7 @@ fn has_routes(end: &End, family: Family) -> bool {
     let Some(bgp) = &end.vrf.bgp else { return false };
     let exchanges =
         || bgp.peerings.iter().filter(|it| !it.shutdown.value).filter_map(|it| Some((it, it.exchange(family)?)));
-    let exports = |(peering, exchange): (&routeproof_model::Peering, &Exchange)| {
+    let exports = |(peering, exchange): (&Peering, &Exchange)| {
         exchange.export.filters.iter().any(|filter| filter.policy.span() != peering.span)
     };
     bgp.originations.iter().any(|it| it.family == family)
@@ -128,7 +131,7 @@ impl<'a> Mesh<'a> {
                 Far::Unknown => member.unknown.extend((!end.peering.shutdown.value).then_some(own)),
             }
         }
-        for (a, b) in pairs(sessions).map(|(a, b)| (&sessions.ends[a], &sessions.ends[b])) {
+        for [a, b] in sessions.pairs() {
             if let Some((own, theirs)) = exchange(a).zip(exchange(b)).filter(|_| fatal([a, b]).is_empty()) {
                 mesh.member(a).sessions.push((speaker(b), own, is_client(theirs)));
                 mesh.member(b).sessions.push((speaker(a), theirs, is_client(own)));
@@ -169,7 +172,7 @@ impl<'a> Mesh<'a> {
 
     fn hearers(&self, source: Speaker<'a>, group: &[Speaker<'a>]) -> BTreeMap<Speaker<'a>, Learned> {
         let (mut heard, mut pending, mut has_left) = (BTreeMap::new(), vec![(source, Learned::Own)], false);
-        while let Some((at, learned)) = pending.pop() {
+        while let Some((at, learned)) = pending.pop().filter(|_| heard.len() < group.len()) {
             if heard.get(&at).is_some_and(|&known| known >= learned) {
                 continue;
             }
@@ -194,8 +197,7 @@ fn speaker<'a>(end: &End<'a>) -> Speaker<'a> {
 
 /// An unmodelled line may make the peer a client.
 fn is_client(exchange: &Exchange) -> bool {
-    exchange.kind.value == PeeringKind::Client
-        || exchange.export.doubts.iter().any(|it| it.power == routeproof_model::Power::Anything)
+    exchange.kind.value == PeeringKind::Client || exchange.export.doubts.iter().any(|it| it.power == Power::Anything)
 }
 
 /// RFC 4456, 6.

@@ -16,12 +16,14 @@
 //!
 //! These are left out:
 //!
-//! - interfaces that are shut down, and link-local and loopback networks;
+//! - interfaces that are shut down, management ports, and link-local and loopback networks;
+//! - a host address that its own router uses on one link too;
 //! - addresses that are declared virtual or anycast, and gateways with a configured MAC address;
 //! - a host address on routers that each have another one to themselves, which is taken for anycast, as of a rendezvous
 //!   point or a tunnel endpoint, unless it is a router ID or the source of a BGP session.
 //!
-//! VRFs of one name are taken to be one network.
+//! VRFs of one name are taken to be one network. An address on more than two routers is more likely meant, as on a subnet
+//! that each keeps to itself, and is a warning.
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
@@ -49,15 +51,15 @@ pub(super) fn check(network: &Network) -> Vec<Fault> {
                 || is_anycast(config, vrf, own, &holders)
         };
         // A router may lend its loopback's address to its own links.
-        let is_borrowed =
-            all.iter().all(|(config, _, own)| config.router.file == all[0].0.router.file && is_host(own.net));
+        let routers = all.chunk_by(|a, b| a.0.router.file == b.0.router.file).count();
+        let is_borrowed = routers == 1 && all.iter().filter(|(.., own)| !is_host(own.net)).count() <= 1;
         if is_borrowed || all.iter().all(is_meant) {
             continue;
         }
         let place =
             |(config, interface, _): &(Config, &Interface, _)| format!("{} {}", config.router.name(), interface.name);
         let message = format!("{address}{} is on {}", words::in_vrf(vrf), words::list(all.iter().map(place)));
-        let fault = Fault::new(Level::Error, all[0].0.router, message);
+        let fault = Fault::new(if routers > 2 { Level::Warning } else { Level::Error }, all[0].0.router, message);
         faults.push(all.iter().fold(fault, |fault, holder| fault.at(holder.2.span, place(holder))));
     }
     faults

@@ -43,7 +43,10 @@ fn of_router(Config { router, outline }: Config) -> Vec<Fault> {
         let (lack, family) = (lack(gap), family.map_or(String::new(), |family| format!(" for {family}")));
         let (who, has) = (words::neighbors(&peerings), words::by_number(peerings.len(), "has", "have"));
         let message = format!("external {who}{} {has} no {lack}{family}, so {}", words::in_vrf(vrf), effect(gap));
-        let level = if gap.contains(&Some(false)) { Level::Error } else { Level::Warning };
+        let is_assumed = gap.contains(&Some(false)) && outline.assumes_defaults;
+        let level = if gap.contains(&Some(false)) && !is_assumed { Level::Error } else { Level::Warning };
+        let message =
+            if is_assumed { message + " under the traditional defaults; the config names none" } else { message };
         peerings.iter().fold(Fault::new(level, router, message), |fault, it| fault.at(it.span, format!("no {lack}")))
     };
     alike.into_iter().map(fault).collect()

@@ -7,7 +7,7 @@
 //! | Only one end has a password or key chain | No session |
 //! | Both ends are passive | No session |
 //! | The ends have no address family in common | No routes |
-//! | One end has filters for an address family that the other lacks | No routes of that family |
+//! | Only one end has IPv6, or IPv4 on a plain IPv4 session | No routes of that family; a warning |
 //!
 //! ```text
 //! hostname r1
@@ -28,30 +28,14 @@
 //! Both configs must be among those given. A peering that is shut down at either end is not checked. Passwords are not
 //! compared, since routers store them encrypted.
 
-use routeproof_model::{Family, Knob, Span};
+use routeproof_model::{Exchange, Family};
 
-use crate::sessions::{End, Far, Sessions};
+use crate::sessions::End;
 use crate::{Fault, Level, Network};
 
 pub(super) fn check(network: &Network) -> Vec<Fault> {
-    let sessions = network.sessions();
-    let mut faults = Vec::new();
-    for (number, other) in pairs(sessions) {
-        let ends = [&sessions.ends[number], &sessions.ends[other]];
-        let fatal = fatal(ends);
-        faults.extend(if fatal.is_empty() { families(ends) } else { fatal });
-    }
-    faults
-}
-
-/// Each pair of ends that face each other and are not shut down, once.
-pub(super) fn pairs<'s>(sessions: &'s Sessions) -> impl Iterator<Item = (usize, usize)> + 's {
-    sessions.far.iter().enumerate().filter_map(|(number, far)| {
-        let &Far::End(other) = far else { return None };
-        let is_repeat = other < number && matches!(sessions.far[other], Far::End(back) if back == number);
-        let is_up = [number, other].iter().all(|&end| !sessions.ends[end].peering.shutdown.value);
-        (is_up && !is_repeat).then_some((number, other))
-    })
+    let of_pair = |ends| Some(fatal(ends)).filter(|fatal| !fatal.is_empty()).unwrap_or_else(|| families(ends));
+    network.sessions().pairs().flat_map(of_pair).collect()
 }
 
 /// What keeps the session from coming up.
@@ -63,14 +47,14 @@ pub(super) fn fatal([a, b]: [&End; 2]) -> Vec<Fault> {
         .collect();
     if misses(a, b) && misses(b, a) {
         let calls = |end: &End, other: &End| {
-            let source = end.source().map_or("the address of its outgoing interface".into(), |it| it.to_string());
+            let source = end.source.map_or("the address of its outgoing interface".into(), |it| it.to_string());
             format!("calls from {source}, but {} expects {}", other.config.router.name(), other.peering.peer)
         };
         let fault = down(a, b, "neither end calls from the address that the other names");
         let fault = fault.at(a.peering.span, calls(a, b)).at(b.peering.span, calls(b, a));
         faults.push(fault.with_help("give the session its source address, at one end or both"));
     }
-    if let (Some(own), Some(theirs)) = (tuning(a, Knob::Passive), tuning(b, Knob::Passive)) {
+    if let (Some(own), Some(theirs)) = (a.passive, b.passive) {
         faults.push(down(a, b, "both ends are passive").at(own, "never calls").at(theirs, "never calls"));
     }
     faults
@@ -84,7 +68,7 @@ fn down(end: &End, other: &End, cause: &str) -> Fault {
 fn wrong_as(end: &End, other: &End) -> Option<Fault> {
     let (expected, offered) = (&end.peering.remote_as, &other.peering.local_as);
     let (remote, real) =
-        expected.value.zip(offered.value).filter(|_| !end.expects(other) && is_plain(end) && is_plain(other))?;
+        expected.value.zip(offered.value).filter(|_| !end.expects(other) && end.is_plain && other.is_plain)?;
     let process = other.vrf.bgp.as_ref().map(|bgp| bgp.span).unwrap_or_default();
     let fault = down(end, other, &format!("it is in AS {real}, not {remote}"));
     let fault = fault.at(expected.span.or(end.peering.span), format!("expects AS {remote}"));
@@ -92,40 +76,16 @@ fn wrong_as(end: &End, other: &End) -> Option<Fault> {
 }
 
 fn lone_key(end: &End, other: &End) -> Option<Fault> {
-    let line = tuning(end, Knob::Authentication)
-        .filter(|_| tuning(other, Knob::Authentication).is_none() && is_plain(other))?;
+    let line = end.key.filter(|_| other.key.is_none() && other.is_plain)?;
     let fault = down(end, other, "only this end authenticates it").at(line, "authenticates the session");
     Some(fault.at(other.peering.span, "has no password or key chain"))
 }
 
-/// Whether all that the config says of the peering is known.
-fn is_plain(end: &End) -> bool {
-    let names_peer = |text: &str| {
-        text.split(' ').any(|word| end.peering.peer.answers_to(word) || end.peering.group.as_deref() == Some(word))
-    };
-    let has_doubts = end
-        .peering
-        .exchanges
-        .iter()
-        .any(|it| it.import.doubts.iter().any(|doubt| doubt.power == routeproof_model::Power::Anything));
-    !end.config.outline.is_partial
-        && !has_doubts
-        && !end.config.router.unmodelled.iter().any(|line| names_peer(line.text.as_str()))
-}
-
-fn tuning(end: &End, knob: Knob) -> Option<Span> {
-    let mut tunings = end.config.router.tunings.iter();
-    let found =
-        tunings.find(|it| it.knob == knob && it.peer.as_ref() == Some(&end.peering.peer) && it.vrf == end.vrf.name);
-    found.map(|it| it.value.span.or(end.peering.span))
-}
-
 /// Whether a call from `end` is certain to come from another address than `other` names.
 fn misses(end: &End, other: &End) -> bool {
-    let Some(named) = other.peering.peer.address().filter(|_| is_plain(end)) else { return false };
-    let mut addresses = end.config.router.addresses(&end.vrf.name);
-    let is_loopback = addresses.any(|own| own.net == named.into()) && !end.config.outline.may_call_from_loopback;
-    end.source().map_or(is_loopback, |source| source != named)
+    let Some(named) = other.peering.peer.address().filter(|_| end.is_plain) else { return false };
+    let is_loopback = || end.config.router.addresses(&end.vrf.name).any(|own| own.net == named.into());
+    end.source.map_or_else(|| !end.config.outline.may_call_from_loopback && is_loopback(), |source| source != named)
 }
 
 fn families([a, b]: [&End; 2]) -> Vec<Fault> {
@@ -142,7 +102,7 @@ fn families([a, b]: [&End; 2]) -> Vec<Fault> {
     };
     // Vendors name the other families differently, and some put labeled routes in the unicast table.
     let is_labeled = |end: &End| end.peering.other_families.iter().any(|name| name.contains("label"));
-    if !is_plain(a) || !is_plain(b) || is_labeled(a) || is_labeled(b) {
+    if !a.is_plain || !b.is_plain || is_labeled(a) || is_labeled(b) {
         return Vec::new();
     }
     let is_shared = |family| a.peering.exchange(family).is_some() && b.peering.exchange(family).is_some();
@@ -151,8 +111,8 @@ fn families([a, b]: [&End; 2]) -> Vec<Fault> {
     }
     let mut faults = Vec::new();
     for (end, other) in [(a, b), (b, a)] {
-        // Many routers turn IPv4 on unasked, so a family counts as wanted where it is the only one of its kind or has filters.
-        let is_wanted = |it: &&routeproof_model::Exchange| {
+        // Many routers turn IPv4 on unasked, also on sessions that are there for another family.
+        let is_wanted = |it: &&Exchange| {
             it.family == Family::Ipv6
                 || end.peering.peer.address().is_some_and(|peer| peer.is_ipv4())
                     && end.peering.other_families.is_empty()

@@ -22,7 +22,7 @@
 //! several routers have, or for an address of a router in another AS than the expected one, since that address is more
 //! likely in use twice.
 
-use routeproof_model::Bgp;
+use routeproof_model::{Bgp, IpNet};
 
 use crate::sessions::{End, Far, Holder, Sessions};
 use crate::{Fault, Level, Network, words};
@@ -48,6 +48,12 @@ fn fault(end: &End, holder: &Holder, sessions: &Sessions) -> Option<Fault> {
     if expected.is_some() && !numbers.is_empty() && !numbers.contains(&expected) {
         return None;
     }
+    // A router with no BGP has no AS to go by, so the address must be its loopback's or on a shared link.
+    let is_near =
+        |net: IpNet| net.prefix_len() == net.max_prefix_len() || end.source.is_some_and(|it| net.contains(&it));
+    if numbers.is_empty() && !holder.interface.is_some_and(|(_, address)| is_near(address.net)) {
+        return None;
+    }
     let lack = if bgp.is_some() { "has no neighbor for this router" } else { "runs no BGP" };
     let message = format!("neighbor {peer} never comes up: {} {lack}{}", other.name(), words::in_vrf(holder.vrf));
     let mut fault = Fault::new(Level::Error, end.config.router, message).at(end.peering.span, "never comes up");
@@ -58,6 +64,6 @@ fn fault(end: &End, holder: &Holder, sessions: &Sessions) -> Option<Fault> {
     for stray in strays.iter().filter(|_| strays.len() <= MAX_STRAYS) {
         fault = fault.at(stray.peering.span, "no router has this address; is this the neighbor that is meant?");
     }
-    let source = end.source().map_or(String::new(), |source| format!(" {source}"));
+    let source = end.source.map_or(String::new(), |source| format!(" {source}"));
     Some(fault.with_help(format!("add the neighbor{source} on {}, or remove this one", other.name())))
 }

@@ -16,13 +16,15 @@
 //! them, although IOS and its kin also let later fragments match such a `permit`. A term that several filters share is
 //! reported only if it is shadowed in all of them.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use routeproof_model::{Acl, Cond, List, Lookup, Match, Node, PrefixEntry, PrefixShape, Rule, Span, Test};
 use routeproof_symbolic::{Cache, Ladder, PacketSpace, Result, shadowed_entries};
 
-use crate::{Config, Fault, Level, Network, words};
+use crate::{Config, Fault, Level, Network, Options, words};
 
 /// A line, and its verdict.
 type Entry = (Span, bool);
@@ -37,17 +39,16 @@ struct Judged {
 
 pub(super) fn check(network: &Network) -> Vec<Fault> {
     network.each_router(|config| {
-        let mut lists: Vec<Judged> = config.router.acls.par_iter().map(|acl| of_acl(acl)).collect();
+        let mut lists: Vec<Judged> = config.router.acls.par_iter().map(|acl| of_acl(acl, network.options)).collect();
         lists.extend(of_prefix_lists(config, &network.cache));
         faults(config, &lists)
     })
 }
 
 fn faults(config: Config, lists: &[Judged]) -> Vec<Fault> {
-    let entries = |list: &'_ Judged| list.entries.clone().unwrap_or_default();
-    // Filters that are attached in a row are one more list, and what is shadowed only there is shadowed where it runs.
-    let mut settled: BTreeSet<Span> =
-        lists.iter().flat_map(entries).filter(|(_, earlier)| earlier.is_none()).map(|((line, _), _)| line).collect();
+    // One line may be in several lists, or be read in several ways.
+    let entries = lists.iter().flat_map(|list| list.entries.iter().flatten());
+    let mut settled: BTreeSet<Span> = entries.filter(|(_, earlier)| earlier.is_none()).map(|(it, _)| it.0).collect();
     let mut faults = Vec::new();
     for list in lists {
         match &list.entries {
@@ -79,18 +80,19 @@ fn fault(config: Config, Judged { what, things, .. }: &Judged, (line, permit): E
     earlier.iter().fold(fault, |fault, &(line, permit)| fault.at(line, format!("{} {amount} first", verb(permit))))
 }
 
-fn of_acl(acl: &Acl) -> Judged {
-    let (rules, later) = (acl.rules(), std::sync::OnceLock::new());
-    let (ladder, later_ladder) = (Ladder::new(acl), std::sync::OnceLock::new());
+fn of_acl(acl: &Acl, options: Options) -> Judged {
+    let reached = options.running_union.then(|| reached_by_union(acl).ok()).flatten().unwrap_or_default();
+    let (rules, later) = (acl.rules(), OnceLock::new());
+    let (ladder, later_ladder) = (Ladder::new(acl), OnceLock::new());
     let judge = |space: &mut PacketSpace, place: usize| {
         let rule = &rules[place];
-        if !rule.span.is_somewhere() || !is_entry(rules, place) {
+        if !rule.span.is_somewhere() || reached.get(place) == Some(&true) || !is_entry(rules, place) {
             return Ok(None);
         }
         let whole = space.set(&rule.matches)?;
         let first = space.certain(&whole.complement()).complement().and(&space.fragments(false))?;
         let Some(mut earlier) = ladder.cover(place, &first, space)? else { return Ok(None) };
-        if first.is_false() || !reads_transport(&rule.matches) {
+        if first.is_false() || !has(&rule.matches, |it| matches!(it, Match::Is(header, _) if header.is_transport())) {
             let ladder = later_ladder.get_or_init(|| Ladder::new(later.get_or_init(|| acl.on_later_fragments())));
             let matched = space.set(&ladder.rules()[place].matches)?;
             let packets = space.certain(&matched.complement()).complement().and(&space.fragments(true))?;
@@ -106,16 +108,30 @@ fn of_acl(acl: &Acl) -> Judged {
     Judged { what: format!("ACL {}", acl.name), things: "packets", span: acl.span, entries }
 }
 
-/// A line that is not understood at all stands as a permit and a deny, and may be no entry.
-fn is_entry(rules: &[Rule], place: usize) -> bool {
-    let mut around = rules[place.saturating_sub(1)..].iter().take(3);
-    around.all(|other| other.span != rules[place].span || other.permit == rules[place].permit)
+/// For each rule, whether it matches a packet that no earlier one does.
+fn reached_by_union(acl: &Acl) -> Result<Vec<bool>> {
+    let mut space = PacketSpace::new(acl.family);
+    let (mut taken, mut reached) = (space.fragments(false).complement(), Vec::new());
+    for rule in acl.rules() {
+        let matched = space.set(&rule.matches)?;
+        reached.push(!matched.without(&taken)?.is_false());
+        taken = taken.or(&space.certain(&matched))?;
+    }
+    Ok(reached)
 }
 
-fn reads_transport(test: &Match) -> bool {
+/// A line of which nothing is understood may be no entry. One without a known verdict stands as a permit and a deny.
+fn is_entry(rules: &[Rule], place: usize) -> bool {
+    let (rule, mut around) = (&rules[place], rules[place.saturating_sub(1)..].iter().take(3));
+    let is_opaque = has(&rule.matches, |it| matches!(it, Match::Unknown(_)))
+        && !has(&rule.matches, |it| matches!(it, Match::Is(..)));
+    !is_opaque && around.all(|other| other.span != rule.span || other.permit == rule.permit)
+}
+
+fn has(test: &Match, wanted: impl Fn(&Match) -> bool) -> bool {
     let mut found = false;
     test.walk(&mut |part| {
-        found |= matches!(part, Match::Is(header, _) if header.is_transport());
+        found |= wanted(part);
         !found
     });
     found
@@ -133,7 +149,7 @@ fn of_prefix_lists(config: Config, cache: &Cache) -> Vec<Judged> {
         let (name, lookup, entries, fingerprint) = match node {
             Node::Cond(Cond::Test(Test::Prefix(it))) => (it.name(), it.lookup(), it.entries().into(), it.fingerprint()),
             Node::Cond(Cond::List(it)) if seen.insert((it.name(), it.fingerprint(), Span::default())) => {
-                (it.name(), Lookup::FirstMatch, std::borrow::Cow::Owned(known_entries(it)), it.fingerprint())
+                (it.name(), Lookup::FirstMatch, Cow::Owned(known_entries(it)), it.fingerprint())
             }
             _ => return,
         };
@@ -145,7 +161,7 @@ fn of_prefix_lists(config: Config, cache: &Cache) -> Vec<Judged> {
             lists.push((name, lookup, entries));
         }
     });
-    let judge = |(name, lookup, entries): &(_, Lookup, std::borrow::Cow<[PrefixEntry]>)| {
+    let judge = |(name, lookup, entries): &(_, Lookup, Cow<[PrefixEntry]>)| {
         let span = entries.iter().map(|entry| entry.span).min().unwrap_or_default();
         let kind = kinds.range(..=Span { start: u32::MAX, ..span }).next_back().map_or("list", |(_, kind)| kind);
         let verdicts = shadowed_entries(entries, *lookup, cache).map(|shadowed| {

@@ -15,12 +15,14 @@
 //! and export, and the policies of other protocols. There it does not say what the router then does.
 //!
 //! A Junos config that applies a missing group is told so, and is not checked further, since the group may hold any
-//! definition.
+//! definition. Five or more undefined names of a kind that the config has none of are one finding.
 
-use routeproof_model::nearest;
+use std::collections::BTreeSet;
+
 use routeproof_model::outline::{Definition, Undefined};
+use routeproof_model::{Span, nearest};
 
-use crate::{Config, Fault, Level, Network};
+use crate::{Config, Fault, Level, Network, words};
 
 /// Comparing each undefined name with each defined one would take quadratic time on a broken file.
 const MAX_SUGGESTIONS: usize = 50;
@@ -28,14 +30,31 @@ const MAX_SUGGESTIONS: usize = 50;
 pub(super) fn check(network: &Network) -> Vec<Fault> {
     network.each_router(|config| {
         let mut undefined: Vec<&Undefined> = config.outline.undefined.iter().collect();
-        undefined.sort_by_key(|it| (&it.kind, &it.name, &it.effect, it.span));
-        let alike = undefined.chunk_by(|a, b| (&a.kind, &a.name, &a.effect) == (&b.kind, &b.name, &b.effect));
-        alike.enumerate().map(|(place, uses)| fault(config, uses, place < MAX_SUGGESTIONS)).collect()
+        undefined.sort_by_key(|it| (&it.kind, &it.effect, &it.name, it.span));
+        let missing = config.missing_kinds();
+        let is_alike = |a: &&Undefined, b: &&Undefined| {
+            (&a.kind, &a.effect) == (&b.kind, &b.effect) && (a.name == b.name || missing.contains(a.kind.as_str()))
+        };
+        let fault = |(place, uses): (usize, &[&Undefined])| match uses[0].name == uses[uses.len() - 1].name {
+            true => of_name(config, uses, place < MAX_SUGGESTIONS),
+            false => of_kind(config, uses),
+        };
+        undefined.chunk_by(is_alike).enumerate().map(fault).collect()
     })
 }
 
+/// `uses` are of a kind that the config has none of.
+fn of_kind(config: Config, uses: &[&Undefined]) -> Fault {
+    let Undefined { kind, effect, .. } = uses[0];
+    let names = words::list(uses.chunk_by(|a, b| a.name == b.name).map(|alike| &alike[0].name));
+    let message = format!("no {kind} is defined at all, yet {names} are named; for each, {effect}");
+    let fault = Fault::new(Level::Error, config.router, message).with_help("a section may be missing from the file");
+    let lines: BTreeSet<Span> = uses.iter().map(|it| it.span).collect();
+    lines.into_iter().fold(fault, |fault, line| fault.at(line, "named here"))
+}
+
 /// `uses` are of one name, with one effect.
-fn fault(config: Config, uses: &[&Undefined], may_suggest: bool) -> Fault {
+fn of_name(config: Config, uses: &[&Undefined], may_suggest: bool) -> Fault {
     let Undefined { kind, name, effect, void, .. } = uses[0];
     let state = void.map_or("is not defined", |(_, state)| state);
     let fault = Fault::new(Level::Error, config.router, format!("{kind} {name} {state}, so {effect}"));
@@ -49,11 +68,10 @@ fn fault(config: Config, uses: &[&Undefined], may_suggest: bool) -> Fault {
 fn hint(kind: &str, name: &str, definitions: &[Definition]) -> Option<String> {
     // One number is no misspelling of another, nor a sign of a mix-up.
     name.parse::<u32>().err()?;
-    let of_kind = definitions.iter().filter(|it| it.kind.ends_with(kind)).map(|it| it.name.as_str());
-    match definitions.iter().find(|it| it.name == name) {
-        Some(other) => {
-            Some(format!("line {} defines {} {name}, which is another kind of thing", other.span.line, other.kind))
-        }
-        None => nearest(name, of_kind).map(|near| format!("did you mean `{near}`?")),
-    }
+    let alike = definitions.iter().filter(|it| it.kind.ends_with(kind) && it.name != name).map(|it| it.name.as_str());
+    let namesake =
+        definitions.iter().find(|it| it.name == name && (it.kind.ends_with("list") || it.kind.ends_with("set")));
+    let mixed_up =
+        namesake.map(|it| format!("line {} defines {} {name}, but that is another kind", it.span.line, it.kind));
+    mixed_up.or_else(|| nearest(name, alike).map(|near| format!("did you mean `{near}`?")))
 }

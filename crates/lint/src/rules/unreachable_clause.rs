@@ -20,21 +20,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use routeproof_model::outline::Definition;
-use routeproof_model::{Cond, Family, Filter, Fingerprint, Node, Policy, PrefixShape, Span, Stmt, Test, Unmodelled};
+use routeproof_model::{
+    Action, Cond, Decision, Family, Filter, Fingerprint, Node, Policy, PrefixShape, Span, Stmt, Test, Unmodelled,
+};
 use routeproof_symbolic::{Cache, Reach, Result, Unreached, reach};
 
 use crate::{Config, Fault, Level, Network, words};
 
 /// For each line that attaches a filter, the families of its peerings. `None` stands for those outside the model.
-type Uses = BTreeMap<u32, BTreeSet<Option<Family>>>;
+type Uses = BTreeMap<Span, BTreeSet<Option<Family>>>;
 
 pub(super) fn check(network: &Network) -> Vec<Fault> {
     network.each_router(|config| {
         let mut uses = Uses::new();
+        // A peering with no unicast family may inherit any filter.
+        let has_foreign =
+            config.router.peerings().any(|(_, it)| it.exchanges.is_empty() && !it.other_families.is_empty());
         for (peering, exchange, filter) in config.filters() {
-            let families = uses.entry(filter.span.line).or_default();
-            families.extend([Some(exchange.family)].into_iter().chain(peering.other_families.first().map(|_| None)));
+            let families = uses.entry(filter.span).or_default();
+            families.insert(Some(exchange.family));
+            families.extend((has_foreign || !peering.other_families.is_empty()).then_some(None));
         }
         let mut faults = of_policies(config, &uses, &network.cache);
         faults.extend(of_chains(config, &uses, &network.cache));
@@ -43,19 +48,16 @@ pub(super) fn check(network: &Network) -> Vec<Fault> {
 }
 
 fn of_policies(config: Config, uses: &Uses, cache: &Cache) -> Vec<Fault> {
-    let definitions: BTreeMap<&str, Vec<&Definition>> =
-        config.outline.definitions.iter().fold(BTreeMap::new(), |mut all, it| {
-            all.entry(it.name.as_str())
-                .or_default()
-                .extend(config.router.policies.contains_key(&it.name).then_some(it));
-            all
-        });
+    let mut mentions: BTreeMap<&str, Vec<Span>> = BTreeMap::new();
+    for it in config.outline.definitions.iter().filter(|it| it.is_attachable) {
+        mentions.entry(&it.name).or_default().extend(it.mentions.iter().map(|&(line, _)| line));
+    }
+    let unicast_only: BTreeSet<Span> = config.outline.unicast_only.iter().copied().collect();
     let judge = |policy: &&Arc<Policy>| {
-        let own = definitions.get(policy.name().as_str()).into_iter().flatten().filter(|it| it.is_attachable);
-        let lines: Vec<_> = own.flat_map(|it| &it.mentions).map(|(line, _)| uses.get(&line.line)).collect();
+        let lines: Vec<_> = mentions.get(policy.name().as_str()).into_iter().flatten().map(|it| uses.get(it)).collect();
         let is_of_bgp = !lines.is_empty() && lines.iter().all(Option::is_some);
         let family = only(lines.into_iter().flatten().flatten().filter(|_| is_of_bgp));
-        let body = clauses(policy, config, is_of_bgp);
+        let body = clauses(policy, &unicast_only, is_of_bgp);
         (family, fates(&body, family, cache), body)
     };
     let policies: Vec<&Arc<Policy>> = config.router.policies.values().collect();
@@ -63,20 +65,21 @@ fn of_policies(config: Config, uses: &Uses, cache: &Cache) -> Vec<Fault> {
     // A group can put one line in several policies, and one line can be several steps.
     let reached = judged.iter().flat_map(|(_, fates, _)| fates.iter().flatten()).filter(|it| it.unreached.is_none());
     let mut settled: BTreeSet<Span> = reached.map(|it| it.span).collect();
-    settled.extend(config.router.unmodelled.iter().map(|line| line.span).filter(|line| !is_head(*line, config)));
+    let undefined: BTreeSet<u32> = config.outline.undefined.iter().map(|it| it.span.line).collect();
     let mut faults = Vec::new();
     for (policy, (family, fates, body)) in policies.iter().zip(&judged) {
         match fates {
+            Ok(fates) if fates.iter().all(|it| it.unreached.is_none()) => {}
             Ok(fates) => {
                 let dead = fates.iter().filter_map(|it| Some((it.span, it.unreached.as_ref()?)));
-                let dead = dead.filter(|&(line, cause)| !is_excused(line, cause, body) && settled.insert(line));
-                let dead: Vec<_> = dead.collect();
-                let inner = within(body, &dead.iter().map(|it| it.0).collect());
-                faults.extend(
-                    dead.iter()
-                        .filter(|it| !inner.contains(&it.0))
-                        .map(|&(line, cause)| fault(config, policy, *family, line, cause)),
-                );
+                let dead: BTreeMap<Span, &Unreached> = dead.filter(|(line, _)| !settled.contains(line)).collect();
+                let mut clauses = BTreeMap::new();
+                outermost(body, &dead, &mut clauses);
+                for (line, cond) in clauses {
+                    if !is_excused(line, cond, dead[&line], body, &undefined) && settled.insert(line) {
+                        faults.push(fault(config, policy, *family, (line, cond), dead[&line]));
+                    }
+                }
             }
             Err(limit) => {
                 faults.push(Fault::unchecked(config.router, &format!("policy {}", policy.name()), policy.span(), limit))
@@ -108,14 +111,14 @@ fn fates(body: &[Stmt], family: Option<Family>, cache: &Cache) -> Result<Vec<Rea
 }
 
 /// The policy's own statements. A clause that may match other routes than the model says may match any.
-fn clauses(policy: &Policy, config: Config, is_of_bgp: bool) -> Vec<Stmt> {
+fn clauses(policy: &Policy, unicast_only: &BTreeSet<Span>, is_of_bgp: bool) -> Vec<Stmt> {
     let own = policy.body().iter().find_map(|stmt| match stmt {
         Stmt::Call(inner) if inner.span() == policy.span() => Some(inner.body()),
         _ => None,
     });
     let loosened = |stmt: &Stmt| match stmt.clone() {
         Stmt::If { cond, then, otherwise, span }
-            if config.outline.unicast_only.contains(&span) || !is_of_bgp && tests_netmask(&cond) =>
+            if unicast_only.contains(&span) || !is_of_bgp && tests_netmask(&cond) =>
         {
             let line =
                 Unmodelled { span, text: "".into(), reason: "".into(), key: Fingerprint::of(&(span.line, span.start)) };
@@ -144,44 +147,71 @@ fn tests_netmask(cond: &Cond) -> bool {
     found
 }
 
-/// Whether an unmodelled line also heads a clause, as the first line of a term in set form does.
-fn is_head(line: Span, config: Config) -> bool {
-    let heads = |stmt: &Stmt| matches!(stmt, Stmt::If { cond: Cond::All(_), span, .. } if *span == line);
-    let calls = |stmt: &Stmt| matches!(stmt, Stmt::Call(inner) if inner.body().iter().any(heads));
-    config.router.policies.values().any(|policy| policy.body().iter().any(calls))
+/// The statements at `dead` lines, each with its condition. What lies inside one of them goes without saying, and what
+/// stands for an unmodelled line may be no clause.
+fn outermost<'a>(body: &'a [Stmt], dead: &BTreeMap<Span, &Unreached>, found: &mut BTreeMap<Span, &'a Cond>) {
+    for stmt in body {
+        match stmt {
+            Stmt::If { cond: Cond::Test(Test::Unknown(_)), .. } | Stmt::Do(Action::Unknown { .. }, _) => {}
+            Stmt::If { cond, span, .. } if dead.contains_key(span) => drop(found.insert(*span, cond)),
+            Stmt::If { then, .. } => outermost(then, dead, found),
+            Stmt::Do(_, span) | Stmt::Decide(Decision { span, .. }) if dead.contains_key(span) => {
+                found.entry(*span).or_insert(&Cond::Const(true));
+            }
+            _ => {}
+        }
+        if let Stmt::If { otherwise, .. } = stmt {
+            outermost(otherwise, dead, found);
+        }
+    }
 }
 
-fn is_excused(line: Span, cause: &Unreached, body: &[Stmt]) -> bool {
-    let last = body.iter().rfind(|stmt| matches!(stmt, Stmt::If { span, .. } if span.is_somewhere()));
-    let is_last_resort = matches!(last, Some(Stmt::If { cond, then, span, .. })
-        if *span == line && is_trivial(cond) && matches!(&then[..], [Stmt::Decide(it)] if !it.permit));
-    is_last_resort && matches!(cause, Unreached::Shadowed(earlier) if earlier.len() > 1)
+/// The lines that `cond` cites, each with the condition that it states.
+fn cited(cond: &Cond) -> Vec<(Span, &Cond)> {
+    let mut lines = Vec::new();
+    Node::walk([Node::Cond(cond)], |node| {
+        if let Node::Cond(Cond::At(line, inner)) = node {
+            lines.push((*line, &**inner));
+        }
+    });
+    lines
+}
+
+/// A clause that an undefined name makes void has its finding already.
+fn is_excused(line: Span, cond: &Cond, cause: &Unreached, body: &[Stmt], undefined: &BTreeSet<u32>) -> bool {
+    match cause {
+        Unreached::Contradiction => cited(cond).iter().any(|(line, _)| undefined.contains(&line.line)),
+        Unreached::Shadowed(earlier) if earlier.len() > 1 && is_trivial(cond) => {
+            let last = body.iter().rfind(|stmt| matches!(stmt, Stmt::If { span, .. } if span.is_somewhere()));
+            matches!(last, Some(Stmt::If { then, span, .. })
+                if *span == line && matches!(&then[..], [Stmt::Decide(it)] if !it.permit))
+        }
+        _ => false,
+    }
 }
 
 fn is_trivial(cond: &Cond) -> bool {
     matches!(cond, Cond::Const(true)) || matches!(cond, Cond::All(parts) if parts.iter().all(is_trivial))
 }
 
-/// The branches inside those at `lines`, which go without saying.
-fn within(body: &[Stmt], lines: &BTreeSet<Span>) -> BTreeSet<Span> {
-    let mut inner = BTreeSet::new();
-    for stmt in body {
-        let Stmt::If { then, otherwise, span, .. } = stmt else { continue };
-        inner.extend(within(otherwise, lines));
-        if !lines.contains(span) {
-            inner.extend(within(then, lines));
-            continue;
+/// Whether it tests prefixes against lists that permit none.
+fn is_hollow(cond: &Cond) -> bool {
+    let mut lists = Vec::new();
+    Node::walk([Node::Cond(cond)], |node| {
+        if let Node::Cond(Cond::Test(Test::Prefix(list))) = node {
+            lists.push(list);
         }
-        Node::walk(then.iter().map(Node::Stmt), |node| {
-            if let Node::Stmt(Stmt::If { span: own, .. }) = node {
-                inner.extend(Some(*own).filter(|own| own != span));
-            }
-        });
-    }
-    inner
+    });
+    !lists.is_empty() && lists.iter().flat_map(|list| list.entries()).all(|entry| !entry.permit)
 }
 
-fn fault(config: Config, policy: &Policy, family: Option<Family>, line: Span, cause: &Unreached) -> Fault {
+fn fault(
+    config: Config,
+    policy: &Policy,
+    family: Option<Family>,
+    (line, cond): (Span, &Cond),
+    cause: &Unreached,
+) -> Fault {
     let routes = family.map_or("route".into(), |family| format!("{family} route"));
     let new = |level, reason: &str| {
         let message = format!("a clause of policy {} never applies: {reason}", policy.name());
@@ -190,8 +220,14 @@ fn fault(config: Config, policy: &Policy, family: Option<Family>, line: Span, ca
     let cite =
         |fault: Fault, lines: &[Span], remark: &str| lines.iter().fold(fault, |fault, &line| fault.at(line, remark));
     match cause {
-        Unreached::Contradiction => new(Level::Warning, "no route satisfies its conditions")
-            .with_help("look for a list that is empty or undefined, or for conditions that exclude each other"),
+        Unreached::Contradiction => {
+            let (hollow, others): (Vec<_>, Vec<_>) = cited(cond).into_iter().partition(|(_, test)| is_hollow(test));
+            let (lines, reason, remark) = match hollow.is_empty() {
+                true => (others, "no route satisfies its conditions", ""),
+                false => (hollow, "its list permits no prefix", "matches no route"),
+            };
+            cite(new(Level::Warning, reason), &Vec::from_iter(lines.into_iter().map(|(line, _)| line)), remark)
+        }
         Unreached::Shadowed(lines) => {
             let reason = format!("{} every {routes} that it matches", words::earlier(lines, "clause", "clauses"));
             let remark = words::by_number(lines.len(), "takes them first", "takes some of them first");
@@ -205,27 +241,26 @@ fn fault(config: Config, policy: &Policy, family: Option<Family>, line: Span, ca
     }
 }
 
+fn members(filter: &Filter) -> impl Iterator<Item = &Arc<Policy>> {
+    filter.policy.body().iter().map_while(|stmt| if let Stmt::Call(it) = stmt { Some(it) } else { None })
+}
+
 /// The policies of a list that come after others which decide every route.
 fn of_chains(config: Config, uses: &Uses, cache: &Cache) -> Vec<Fault> {
+    // Some vendors name a list by its members.
     let is_chain = |filter: &&Filter| {
-        let calls = filter
-            .policy
-            .body()
-            .iter()
-            .map_while(|stmt| if let Stmt::Call(it) = stmt { Some(it.name().as_str()) } else { None });
-        let calls: Vec<&str> = calls.collect();
-        calls.len() > 1 && calls.join(" ") == filter.policy.name().as_str()
+        let names: Vec<&str> = members(filter).map(|it| it.name().as_str()).collect();
+        names.len() > 1 && names.join(" ") == filter.policy.name().as_str()
     };
     let chains: BTreeMap<Span, &Filter> =
         config.filters().map(|(.., it)| it).filter(is_chain).map(|it| (it.span, it)).collect();
     let judge = |filter: &&Filter| {
-        let families = uses.get(&filter.span.line).filter(|families| !families.contains(&None))?;
-        let calls = filter.policy.body().iter().take_while(|stmt| matches!(stmt, Stmt::Call(_))).count();
+        let families = uses.get(&filter.span).filter(|families| !families.contains(&None))?;
+        let policies: Vec<&Arc<Policy>> = members(filter).collect();
         // The last policy can keep nothing from running.
-        let mut body = filter.policy.body()[..calls].to_vec();
-        let called = |stmt: &Stmt| if let Stmt::Call(it) = stmt { Some(it.clone()) } else { None };
-        let policies: Vec<Arc<Policy>> = body.iter().filter_map(called).collect();
-        body[calls - 1] = Stmt::Return(policies[calls - 1].span());
+        let (last, front) = policies.split_last()?;
+        let body: Vec<Stmt> =
+            front.iter().map(|&it| Stmt::Call(it.clone())).chain([Stmt::Return(last.span())]).collect();
         let fates = match reach(&body, &domain(only(families.iter())), cache) {
             Ok(fates) => fates,
             Err(limit) => return Some(Fault::unchecked(config.router, "a list of policies", filter.span, &limit)),

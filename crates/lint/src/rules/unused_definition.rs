@@ -13,7 +13,8 @@
 //! count. A list that only an unused policy names is not reported by itself; the policy's finding names it.
 //!
 //! In a fragment, which has no hostname, interface or routing protocol, policies and ACLs are taken to be attached
-//! elsewhere. A name that only something outside the file uses, such as an ACL that a RADIUS server assigns, is reported.
+//! elsewhere. Where a whole section seems to be [missing](undefined-reference.md), lists are taken to be used by it. A
+//! name that only something outside the file uses, such as an ACL that a RADIUS server assigns, is reported.
 
 use routeproof_model::outline::Definition;
 
@@ -23,7 +24,7 @@ pub(super) fn check(network: &Network) -> Vec<Fault> {
     network.each_router(of_router)
 }
 
-fn of_router(Config { router, outline }: Config) -> Vec<Fault> {
+fn of_router(config @ Config { router, outline }: Config) -> Vec<Fault> {
     let definitions = &outline.definitions;
     let runs_nothing =
         router.interfaces.is_empty() && router.ospf.is_empty() && router.vrfs.iter().all(|it| it.bgp.is_none());
@@ -38,7 +39,10 @@ fn of_router(Config { router, outline }: Config) -> Vec<Fault> {
             named_only_by[owner].push(definition);
         }
     }
-    let is_unused = |it: &Definition| it.mentions.is_empty() && !it.is_built_in && !(is_fragment && it.is_attachable);
+    let is_cut = !config.missing_kinds().is_empty();
+    let is_unused = |it: &Definition| {
+        it.mentions.is_empty() && !it.is_built_in && !(if it.is_attachable { is_fragment } else { is_cut })
+    };
     let fault = |(it, dependants): (&Definition, Vec<&Definition>)| {
         let fault =
             Fault::new(Level::Warning, router, format!("{} {} is never used", it.kind, it.name)).at(it.span, "");

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use rayon::prelude::*;
-use routeproof_lint::{Fault, Level, RULES, Rule};
+use routeproof_lint::{Fault, Level, Options, RULES, Rule};
 use routeproof_model::{Problem, Router, Sources, Span};
 use routeproof_report::json;
 use serde_json::{Value, json};
@@ -39,6 +39,9 @@ pub struct Lint {
     all: bool,
     #[command(flatten)]
     dialect: Dialect,
+    /// Test ACL entries against a running union, as the benchmark's baseline does
+    #[arg(long, hide = true)]
+    baseline: bool,
 }
 
 fn after_help() -> String {
@@ -52,7 +55,7 @@ pub fn run(args: &Lint, session: &mut Session) -> Result<Answer, Problem> {
     let outline = |router: &Router| routeproof_syntax::outline(&session.sources.get(router.file).text, router);
     let outlines = routers.par_iter().with_max_len(1).map(outline).collect::<Result<Vec<_>, _>>()?;
     session.lap("outlining");
-    let faults = routeproof_lint::check(&routers, &outlines, &rules);
+    let faults = routeproof_lint::check(&routers, &outlines, &rules, Options { running_union: args.baseline });
     // The readers warn of undefined names too.
     let undefined = outlines.iter().flat_map(|outline| &outline.undefined).map(|it| it.span).collect::<BTreeSet<_>>();
     session.warnings.retain(|warning| !undefined.contains(&warning.span));
@@ -66,7 +69,11 @@ pub fn run(args: &Lint, session: &mut Session) -> Result<Answer, Problem> {
     let list = |faults: &[Fault]| faults.iter().map(|fault| as_json(fault, &session.sources)).collect::<Value>();
     let body = match session.settings.format {
         Format::Json => Body::Json(json!({"findings": list(&found), "unchecked": list(&unchecked)})),
-        _ => Body::Report(report::of(&found, &unchecked, &routers, args.all, session)),
+        format => {
+            // Tools show each finding at its own line, and do their own folding.
+            let in_full = args.all || matches!(format, Format::Sarif | Format::Junit);
+            Body::Report(report::of(&found, &unchecked, &routers, in_full, session))
+        }
     };
     Ok(Answer { status, body })
 }

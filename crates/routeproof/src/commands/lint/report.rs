@@ -33,7 +33,7 @@ pub fn of(found: &[Fault], unchecked: &[Fault], routers: &[Router], in_full: boo
     report.facts("note", session.notes.iter().cloned().chain((unmodelled > 0).then_some(hidden)));
     for (_, faults) in by_rule.into_iter().chain(words::grouped(unchecked, |fault| fault.rule)) {
         let findings = match in_full {
-            true => faults.iter().map(|&fault| quoted(&[fault], usize::MAX, &session.sources)).collect(),
+            true => faults.iter().map(|&fault| quoted(&[fault], &session.sources)).collect(),
             false => in_short(&faults, &session.sources),
         };
         report.parts.extend(findings.into_iter().map(Part::Finding));
@@ -55,7 +55,7 @@ fn in_short(faults: &[&Fault], sources: &Sources) -> Vec<Finding> {
     let mut alike: Vec<Vec<&Fault>> = alike.into_iter().map(|(_, it)| it.into_iter().copied().collect()).collect();
     alike.sort_by_key(|faults| faults[0].level);
     let rest = alike.split_off(if alike.len() > QUOTED + 1 { QUOTED } else { alike.len() });
-    let mut findings: Vec<Finding> = alike.iter().map(|faults| quoted(faults, NOTES, sources)).collect();
+    let mut findings: Vec<Finding> = alike.iter().map(|faults| quoted(faults, sources)).collect();
     if let Some(&&Fault { rule, level, .. }) = rest.first().and_then(|faults| faults.first()) {
         let title = format!("{} [{rule}]", words::count(rest.iter().map(Vec::len).sum(), "further finding"));
         let mut finding = Finding { rule, ..Finding::new(severity(level), title) };
@@ -64,6 +64,7 @@ fn in_short(faults: &[&Fault], sources: &Sources) -> Vec<Finding> {
             format!("{}: {}{others}", place(faults[0], sources), faults[0].message)
         };
         finding.facts("", words::first_lines(rest.iter().map(line).collect(), LISTED));
+        finding.unquoted = rest.iter().flatten().map(|fault| fault.line()).collect();
         finding.help = Some(format!("`--only {rule} --all` quotes each"));
         findings.push(finding);
     }
@@ -75,13 +76,14 @@ fn place(fault: &Fault, sources: &Sources) -> String {
 }
 
 /// The first of some faults that are alike.
-fn quoted(alike: &[&Fault], most: usize, sources: &Sources) -> Finding {
+fn quoted(alike: &[&Fault], sources: &Sources) -> Finding {
     let Fault { rule, level, router, message, lines, help } = alike[0];
     let mut finding = Finding::new(severity(*level), format!("{router}: {message} [{rule}]"));
-    (finding.rule, finding.help) = (rule, help.clone());
+    (finding.rule, finding.help, finding.focus) = (rule, help.clone(), alike[0].line());
     let others: Vec<String> = alike[1..].iter().map(|fault| place(fault, sources)).collect();
     finding.facts("also at", (!others.is_empty()).then(|| words::some_of(&others, OTHER_ROUTERS)));
-    let (shown, further) = lines.split_at(lines.len().min(most));
+    let (shown, further) = lines.split_at(lines.len().min(NOTES));
+    finding.unquoted = further.iter().map(|(span, _)| *span).chain(alike[1..].iter().map(|it| it.line())).collect();
     let further: Vec<String> = further.iter().map(|(span, _)| sources.place(*span)).collect();
     finding.facts("see also", (!further.is_empty()).then(|| words::some_of(&further, OTHER_ROUTERS)));
     finding.notes = shown.iter().map(|(span, remark)| Note::new(*span, remark)).collect();

@@ -7,8 +7,8 @@ use routeproof_model::{
 };
 use routeproof_report::{Finding, Severity, json, notes_of, words};
 use routeproof_spec::Query;
-use routeproof_symbolic::Cache;
 use routeproof_symbolic::search::{self, Found, RouteMatch, RouteQuestion};
+use routeproof_symbolic::{Cache, GaveUp, Logic, Space, State};
 use serde_json::{Value, json};
 
 use super::{Action, Search, Shown, expression};
@@ -42,8 +42,22 @@ pub fn search(
     }
     let first_as = subject.sender.map(|asn| PathPattern::starting_with(&AsSet::of([asn]), ""));
     let typical = first_as.map_or(Cond::Const(true), |pattern| Test::Path(pattern).into());
-    let found = search::routes(&RouteQuestion { ways, permit, input, output, typical }, &Cache::default());
+    let (question, cache) = (RouteQuestion { ways, permit, input, output, typical }, Cache::default());
+    let found = search::routes(&question, &cache);
+    for (flag, cond) in [("--where", &question.input), ("--then", &question.output)] {
+        if found.matches.is_empty() && is_void(cond, &cache) == Ok(true) {
+            session.warnings.push(Problem::general(format!("no route satisfies {flag}, whatever the policy does")));
+        }
+    }
     Ok((found, subject.name, scope.into()))
+}
+
+fn is_void(cond: &Cond, cache: &Cache) -> Result<bool, GaveUp> {
+    let mut logic = Logic::new(cache, [Node::Cond(cond)])?;
+    let formula = logic.holds(cond, State::INPUT)?;
+    let mut space = Space::new(&logic)?;
+    let set = space.set(formula)?;
+    space.is_empty(&set)
 }
 
 /// The routes that can reach the subject, and the same in words.

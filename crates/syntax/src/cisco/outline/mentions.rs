@@ -52,11 +52,8 @@ fn each_name(line: Line, mention: &mut impl FnMut(&str, &dyn Fn(Sort) -> bool)) 
     let words: Vec<&str> = line.command().1.collect();
     let matched = matched_sort(&words);
     // A group's own settings start with its name.
-    let own = if group_defined_by(line.command().1).is_some() {
-        words.len()
-    } else {
-        usize::from(words[..].starts_with(&["neighbor"])) * 2
-    };
+    let is_group = words.starts_with(&["neighbor"]) || group_defined_by(line.command().1).is_some();
+    let own = if is_group { 2 + usize::from(words.starts_with(&["template"])) } else { 0 };
     for (place, &word) in words.iter().enumerate().skip(1) {
         let before = words[place - 1];
         let expected = match before {

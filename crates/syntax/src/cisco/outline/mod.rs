@@ -36,10 +36,11 @@ pub(crate) fn outline(text: &str, router: &Router, vendor: Vendor) -> Result<Out
     let mut definitions = Definitions::of(&stanzas);
     mentions::note(&stanzas, &mut definitions);
     let mut outline = Outline {
-        undefined: references::undefined(&stanzas, &definitions, router, vendor),
+        undefined: references::undefined(&stanzas, &definitions, router, dialect),
         definitions: definitions.finish(),
         // The kernel picks the source of a session.
         may_call_from_loopback: vendor == Vendor::Frr,
+        assumes_defaults: vendor == Vendor::Frr && stanzas.iter().all(|it| it.global() != Some(Global::Profile)),
         ..Outline::default()
     };
     for stanza in &stanzas {
@@ -91,6 +92,8 @@ fn interface(stanza: &Stanza, outline: &mut Outline) {
     // A gateway that every switch of a fabric offers has one MAC address too.
     let is_gateway =
         statements().any(|words| says(words, &["anycast-gateway", "mac-address", "distributed-anycast-gateway"]));
-    let shared = statements().filter(|&words| is_gateway || says(words, &["virtual", "anycast"]));
+    let name = stanza.block.head.and_then(|head| head.arguments.peek()).unwrap_or_default().to_ascii_lowercase();
+    let is_management = name.starts_with("mgmt") || name.starts_with("management");
+    let shared = statements().filter(|&words| is_gateway || is_management || says(words, &["virtual", "anycast"]));
     outline.shared_addresses.extend(shared.map(|words| words.span()));
 }

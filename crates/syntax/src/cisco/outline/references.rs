@@ -1,17 +1,14 @@
 //! The names that are not defined: those that the reader met, and those in the statements that it leaves out.
 
 use routeproof_model::outline::Undefined;
-use routeproof_model::{Router, Span};
+use routeproof_model::{Family, Router, Span};
 use rustc_hash::FxHashSet;
 
 use super::definitions::{Definitions, Sort, defined_by, is_built_in};
 use super::{Stanza, statement};
-use crate::Vendor;
-use crate::cisco::dialects::Global;
+use crate::cisco::dialects::{Dialect, Global};
+use crate::cisco::lists::ListKind;
 use crate::cisco::words::{Words, is_redacted};
-
-const OUTSIDE: &str = "the line cannot work as written; what the router then does is not modelled";
-const REFUSED: &str = "a router would refuse to use it";
 
 /// Words that stand where a name could.
 const OPTIONS: [&str; 12] = [
@@ -33,7 +30,7 @@ pub(super) fn undefined(
     stanzas: &[Stanza],
     definitions: &Definitions,
     router: &Router,
-    vendor: Vendor,
+    dialect: &Dialect,
 ) -> Vec<Undefined> {
     let lines = || stanzas.iter().flat_map(|stanza| &stanza.lines);
     // Names that may be defined in a form that is not known, or whose use is taken back.
@@ -50,7 +47,8 @@ pub(super) fn undefined(
     for it in &mut found {
         let mut known = definitions.named(&it.name).iter().map(|&place| &definitions.all[place].1);
         it.void = known.find(|known| known.kind == it.kind).map(|known| (known.span, "has no entries"));
-        if let Some(line) = refusal.filter(|_| it.kind == "route-map" && it.effect.contains("permits")) {
+        let is_filter = || lines().any(|line| line.span.line == it.span.line && line.text.starts_with("neighbor"));
+        if let Some(line) = refusal.filter(|_| it.kind == "route-map" && it.effect.contains("permits") && is_filter()) {
             it.effect += &format!(", except where `missing-policy` on line {} makes it deny them", line.span.line);
         }
     }
@@ -61,7 +59,7 @@ pub(super) fn undefined(
                 let is_defined = definitions.named(name).iter().any(|&place| definitions.all[place].0 == sort);
                 let is_name = !OPTIONS.contains(&name) && !name.starts_with('$') && !is_redacted(name);
                 if is_name && !is_defined && !is_built_in(name) && !doubtful.contains(name) {
-                    let effect = if vendor == Vendor::IosXr && sort == Sort::Policy { REFUSED } else { OUTSIDE };
+                    let effect = effect(sort, words, stanza.global(), dialect);
                     let (kind, span) = (kind.into(), word_span(words, name));
                     found.push(Undefined { kind, name: name.into(), span, effect: effect.into(), void: None });
                 }
@@ -72,6 +70,21 @@ pub(super) fn undefined(
     let mut seen = FxHashSet::default();
     found.retain(|it| seen.insert((it.span.line, it.name.clone())));
     found
+}
+
+/// The effect is known for a neighbor's filter, even one that no modelled peering uses.
+fn effect(sort: Sort, words: Words, within: Option<Global>, dialect: &Dialect) -> &'static str {
+    let is_filter = within == Some(Global::Bgp) && matches!(words.last(), Some("in" | "out"));
+    let permits = match sort {
+        Sort::Policy if dialect.rules.maps.uses_rpl => return "a router would refuse to use it",
+        Sort::Policy => Some(dialect.rules.maps.undefined_permits),
+        _ => (dialect.rules.lists.undefined_permits)(ListKind::Prefix(Family::Ipv4)),
+    };
+    match permits.filter(|_| is_filter) {
+        Some(true) => "it permits every route, wherever this line applies",
+        Some(false) => "it denies every route, wherever this line applies",
+        None => "the line cannot work as written",
+    }
 }
 
 fn word_span(words: Words, word: &str) -> Span {

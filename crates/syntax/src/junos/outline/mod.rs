@@ -26,6 +26,7 @@ pub(crate) fn outline(text: &str, file: FileId) -> Result<Outline, Problem> {
         may_call_from_loopback: root.at(&["system", "default-address-selection"]).is_some()
             || units().any(is_unnumbered),
         is_partial,
+        assumes_defaults: false,
     })
 }
 
@@ -40,7 +41,9 @@ fn router_ids(instance: Instance) -> Vec<RouterId> {
 
 /// A gateway that every switch of a fabric offers has one MAC address too.
 fn shared_addresses(unit: Node) -> Vec<Span> {
-    let is_gateway = unit.has("mac") || unit.parent().parent().has("mac");
+    let port = unit.parent().parent();
+    let is_gateway = unit.has("mac") || port.has("mac");
+    let is_management = matches!(port.word(), "fxp0" | "me0" | "vme") || port.word().contains(":mgmt-");
     let addresses = unit.each("family").flat_map(|family| family.each("address"));
-    addresses.filter(|address| is_gateway || address.has("master-only")).map(Node::span).collect()
+    addresses.filter(|address| is_gateway || is_management || address.has("master-only")).map(Node::span).collect()
 }
