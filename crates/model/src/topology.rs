@@ -1,7 +1,9 @@
 //! Who peers with whom, worked out from addresses and AS numbers.
 
 use std::net::IpAddr;
+use std::ops::Range;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::{Family, Peer, Peering, Router, Vrf};
@@ -42,6 +44,17 @@ pub struct Topology<'a> {
     /// Pairs of ends that face each other in VRFs of one name. Each is here in both orders, ascending.
     links: Vec<(usize, usize)>,
     external: Vec<bool>,
+    /// Which families each end exchanges. Asking the peerings of a large mesh would miss the cache each time.
+    families: Vec<[bool; 2]>,
+}
+
+/// What the ends of one router find at the addresses that they name.
+#[derive(Default)]
+struct Calls<'a> {
+    peers: Vec<Option<usize>>,
+    links: Vec<(usize, usize)>,
+    /// An end, and the router and VRF that have its peer's address but no peering back.
+    unanswered: Vec<(usize, usize, &'a str)>,
 }
 
 /// The routers and VRFs that have each address.
@@ -53,10 +66,16 @@ impl<'a> Topology<'a> {
             router.peerings().map(move |(vrf, peering)| End { router: place, vrf, peering })
         });
         let ends: Vec<End> = ends.collect();
-        let (peers, external) = (vec![None; ends.len()], vec![true; ends.len()]);
-        let mut topology = Topology { routers, ends, peers, links: Vec::new(), external };
+        let families = ends.par_iter().map(|end| Family::ALL.map(|it| end.peering.exchange(it).is_some())).collect();
+        let external = vec![true; ends.len()];
+        let mut topology = Topology { routers, ends, peers: Vec::new(), links: Vec::new(), external, families };
         topology.connect(&topology.owners());
         topology
+    }
+
+    /// The ends of one router.
+    pub fn ends_of(&self, router: usize) -> Range<usize> {
+        self.ends.partition_point(|end| end.router < router)..self.ends.partition_point(|end| end.router <= router)
     }
 
     /// The router whose config describes the peer of `end`.
@@ -76,25 +95,24 @@ impl<'a> Topology<'a> {
 
     /// The edges in VRFs called `vrf`, leaving out peerings that are shut down.
     pub fn edges(&self, vrf: &str) -> Vec<Edge> {
-        let is_up = |end: usize| self.ends[end].vrf.name == vrf && !self.ends[end].peering.shutdown.value;
-        let mut edges = Vec::new();
-        for end in (0..self.ends.len()).filter(|&end| is_up(end)) {
+        let is_up = &Vec::from_iter(self.ends.iter().map(|end| end.vrf.name == vrf && !end.peering.shutdown.value));
+        let from = |end: usize| {
             let (own, outside) = (Party::Router(self.ends[end].router), Party::External(end));
-            if self.external[end] {
-                edges.push(Edge { from: outside, to: own, sender: None, receiver: Some(end) });
-                edges.push(Edge { from: own, to: outside, sender: Some(end), receiver: None });
-            }
-            for other in self.links_of(end).filter(|&other| is_up(other)) {
-                let to = Party::Router(self.ends[other].router);
-                edges.push(Edge { from: own, to, sender: Some(end), receiver: Some(other) });
-            }
-        }
-        edges
+            let inward = Edge { from: outside, to: own, sender: None, receiver: Some(end) };
+            let outward = Edge { from: own, to: outside, sender: Some(end), receiver: None };
+            let internal = self.links_of(end).filter(move |&other| is_up[other]).map(move |other| Edge {
+                to: Party::Router(self.ends[other].router),
+                receiver: Some(other),
+                ..outward
+            });
+            self.external[end].then_some([inward, outward]).into_iter().flatten().chain(internal)
+        };
+        (0..self.ends.len()).filter(|&end| is_up[end]).flat_map(from).collect()
     }
 
     /// Whether both ends of `edge` exchange `family`.
     pub fn carries(&self, edge: &Edge, family: Family) -> bool {
-        edge.sender.into_iter().chain(edge.receiver).all(|end| self.ends[end].peering.exchange(family).is_some())
+        edge.sender.into_iter().chain(edge.receiver).all(|end| self.families[end][family as usize])
     }
 
     fn links_of(&self, end: usize) -> impl Iterator<Item = usize> {
@@ -123,32 +141,49 @@ impl<'a> Topology<'a> {
 
     fn connect(&mut self, owners: &Owners<'a>) {
         let owners_of = |end: &End| end.peering.peer.address().and_then(|peer| owners.get(&peer)).into_iter().flatten();
-        // For a router and another that it names by address: the ends that do so.
-        let mut facing: FxHashMap<(usize, usize), Vec<usize>> = FxHashMap::default();
-        let mut listening: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
-        for (id, end) in self.ends.iter().enumerate() {
-            owners_of(end).for_each(|&(owner, _)| facing.entry((end.router, owner)).or_default().push(id));
-            if matches!(end.peering.peer, Peer::Range(_)) {
-                listening.entry(end.router).or_default().push(id);
+        // For each router, ascending: another that it names by address, or `None` for a listen range, and the end.
+        let named = |router: usize| {
+            let mut named = Vec::new();
+            for id in self.ends_of(router) {
+                named.extend(owners_of(&self.ends[id]).map(|&(owner, _)| (Some(owner), id)));
+                named.extend(matches!(self.ends[id].peering.peer, Peer::Range(_)).then_some((None, id)));
             }
-        }
+            named.sort_unstable();
+            named
+        };
+        let named: Vec<Vec<(Option<usize>, usize)>> = (0..self.routers.len()).into_par_iter().map(named).collect();
+        let naming = |router: usize, wanted: Option<usize>| {
+            let from = named[router].partition_point(|&(other, _)| other < wanted);
+            named[router][from..].iter().take_while(move |&&(other, _)| other == wanted).map(|&(_, id)| id)
+        };
+        let calls = |router: usize| {
+            let mut calls = Calls::default();
+            for (id, end) in self.ends_of(router).map(|id| (id, &self.ends[id])) {
+                let mut peer = None;
+                for &(owner, vrf) in owners_of(end).filter(|&&(owner, _)| owner != router) {
+                    let candidates = naming(owner, Some(router)).chain(naming(owner, None));
+                    let answers =
+                        self.answers(end, candidates.filter(|&other| self.ends[other].vrf.name == vrf), owners);
+                    if answers.is_empty() {
+                        calls.unanswered.push((id, owner, vrf));
+                        continue;
+                    }
+                    peer.get_or_insert(owner);
+                    if vrf == end.vrf.name {
+                        calls.links.extend(answers.iter().flat_map(|&other| [(id, other), (other, id)]));
+                    }
+                }
+                calls.peers.push(peer);
+            }
+            calls
+        };
         let mut unanswered = Vec::new();
-        for (id, end) in self.ends.iter().enumerate() {
-            for &(owner, vrf) in owners_of(end).filter(|&&(owner, _)| owner != end.router) {
-                let candidates = facing.get(&(owner, end.router)).into_iter().chain(listening.get(&owner)).flatten();
-                let answers =
-                    self.answers(end, candidates.copied().filter(|&other| self.ends[other].vrf.name == vrf), owners);
-                if answers.is_empty() {
-                    unanswered.push((id, owner, vrf));
-                    continue;
-                }
-                self.peers[id].get_or_insert(owner);
-                if vrf == end.vrf.name {
-                    self.links.extend(answers.iter().flat_map(|&other| [(id, other), (other, id)]));
-                }
-            }
+        for calls in (0..self.routers.len()).into_par_iter().map(calls).collect::<Vec<_>>() {
+            self.peers.extend(calls.peers);
+            self.links.extend(calls.links);
+            unanswered.extend(calls.unanswered);
         }
-        self.links.sort_unstable();
+        self.links.par_sort_unstable();
         self.links.dedup();
         for &(end, other) in &self.links {
             if self.ends[end].peering.peer.address().is_some() {
@@ -194,9 +229,7 @@ impl<'a> Topology<'a> {
             let end = &self.ends[id];
             let asn = self.routers[owner].vrf(vrf).and_then(|vrf| vrf.bgp.as_ref()?.asn);
             if asn.is_some() && end.peering.remote_as.value.is_none_or(|remote| Some(remote) == asn) {
-                let theirs = self.ends.partition_point(|end| end.router < owner)
-                    ..self.ends.partition_point(|end| end.router <= owner);
-                let may_answer = theirs.into_iter().any(|other| unplaced(other) && agree(end, &self.ends[other]));
+                let may_answer = self.ends_of(owner).any(|other| unplaced(other) && agree(end, &self.ends[other]));
                 settled.push((id, owner, may_answer || vrf != end.vrf.name));
             }
         }

@@ -119,17 +119,17 @@ impl Suspects {
             .map(|exits| exits.iter().map(|(_, it)| (it.decision.permit, it.clause)).collect::<Vec<_>>());
         let stated_by = stated.each_ref().map(|stated| stated.iter().collect::<BTreeSet<_>>());
         // Clauses that are the same gate need no set.
-        let mut meanings: [Vec<Option<(bool, Fingerprint)>>; 2] = Default::default();
-        for side in 0..2 {
-            for exit @ &(permit, clause) in &stated[side] {
-                let is_shared = stated_by[1 - side].contains(exit);
-                meanings[side].push(if is_shared {
-                    None
-                } else {
-                    Some((permit, space.set(clause)?.and(&scope)?.fingerprint()))
-                });
-            }
-        }
+        let mut own = |side: usize| -> Result<Vec<Option<(bool, Set)>>> {
+            let exits = stated[side].iter().map(|exit| (!stated_by[1 - side].contains(exit)).then_some(*exit));
+            exits.map(|exit| exit.map(|(permit, clause)| Ok((permit, space.set(clause)?))).transpose()).collect()
+        };
+        let meanings = |clauses: Vec<Option<(bool, Set)>>| -> Result<Vec<Option<(bool, Fingerprint)>>> {
+            let meaning = |(permit, set): (bool, Set)| Ok((permit, set.and(&scope)?.fingerprint()));
+            clauses.into_iter().map(|clause| clause.map(meaning).transpose()).collect()
+        };
+        let (left, right) = (own(0)?, own(1)?);
+        let (left, right) = rayon::join(|| meanings(left), || meanings(right));
+        let meanings = [left?, right?];
         let known = meanings.each_ref().map(|meanings| meanings.iter().flatten().collect::<BTreeSet<_>>());
         Ok([0, 1]
             .map(|side| meanings[side].iter().map(|it| it.is_some_and(|it| !known[1 - side].contains(&it))).collect()))

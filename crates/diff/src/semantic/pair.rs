@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Cond, Fingerprint, Node, Policy, Route, Scalar, Unmodelled, eval};
+use rayon::prelude::*;
+use routeproof_model::{Cond, Fingerprint, Node, Policy, Route, Scalar, Test, Unmodelled, eval};
 use routeproof_symbolic::{Cache, Case, Formula, GaveUp, Logic, Outcome, Result, Set, Space, State, Unknowns};
 
 use super::causes::{Cause, Region, Suspects};
 use super::evidence;
 use super::questions::{Question, bgp_routes};
 use crate::{Kind, Side};
+
+const LONG_LIST: usize = 10_000;
 
 /// What one cause does to one pair.
 pub(super) struct Found {
@@ -82,6 +85,7 @@ pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
     let plain = if logic.has_unknowns() { run_both(&mut logic, policies, Unknowns::Ignored)? } else { open };
     let suspects = Suspects::new(&mut logic, scope, plain)?;
 
+    build_long_lists(question, cache);
     let mut space = Space::new(&logic)?;
     let (in_the_model, anyhow) = (space.set(differing.in_the_model)?, space.set(differing.anyhow)?);
     let certain = space.certain(&in_the_model);
@@ -104,6 +108,16 @@ pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
         }
     }
     Ok(answer)
+}
+
+/// Puts their sets into the cache on all cores, since one question may be all the work there is.
+fn build_long_lists(question: &Question, cache: &Cache) {
+    let mut lists = Vec::new();
+    Node::walk(question.nodes(), |node| match node {
+        Node::Cond(Cond::Test(Test::Prefix(list))) if list.entries().len() >= LONG_LIST => lists.push(list),
+        _ => {}
+    });
+    lists.par_iter().for_each(|list| drop(Set::of_list(list, cache)));
 }
 
 fn found(question: &Question, mut region: Region, domain: &Set, is_bgp: &Set, space: &mut Space) -> Result<Found> {

@@ -95,18 +95,21 @@ fn outside([x, y]: Point, turn: f64) -> Point {
     [x + 1.4 * REACH * angle.cos(), y + REACH * angle.sin()]
 }
 
+/// The head is halfway, where no label covers it.
 fn arrow(from: Point, to: Point) -> String {
     let length = (to[0] - from[0]).hypot(to[1] - from[1]).max(1.0);
     let [x, y] = [0, 1].map(|axis| (to[axis] - from[axis]) / length);
-    let at = |back: f64, aside: f64| pair([to[0] - back * x - aside * y, to[1] - back * y + aside * x]);
-    let (tip, base) = (RADIUS + 3.0, RADIUS + 15.0);
-    let (start, tip, left, right) = (pair(from), at(tip, 0.0), at(base, 5.0), at(base, -5.0));
-    format!("<path class=\"hop\" d=\"M{start}L{tip}M{left}L{tip}L{right}Z\"/>\n")
+    let at = |along: f64, aside: f64| pair([from[0] + along * x - aside * y, from[1] + along * y + aside * x]);
+    let (tip, base) = (length / 2.0 + 6.0, length / 2.0 - 6.0);
+    let (start, end, tip, left, right) = (pair(from), pair(to), at(tip, 0.0), at(base, 5.0), at(base, -5.0));
+    format!("<path class=\"hop\" d=\"M{start}L{end}M{left}L{tip}L{right}Z\"/>\n")
 }
 
 fn dot(class: &str, point: Point, name: &str, detail: &str) -> String {
+    // An external's name goes on the side away from its arrow.
+    let rise = if class == "external" && point[1] > 0.0 { 26 } else { -15 };
     format!(
-        "<g class=\"{class}\" transform=\"translate({})\"><circle r=\"{RADIUS}\"/><text y=\"-15\">{}</text>\
+        "<g class=\"{class}\" transform=\"translate({})\"><circle r=\"{RADIUS}\"/><text y=\"{rise}\">{}</text>\
          <text class=\"detail\" y=\"24\">{detail}</text></g>\n",
         pair(point),
         escaped(name),

@@ -102,6 +102,9 @@ impl Listing<'_> {
 
     fn around(&self, cited: &BTreeSet<u32>, reach: u32) -> Vec<u32> {
         let near = cited.iter().flat_map(|line| line.saturating_sub(reach).max(1)..=line + reach);
+        // The mark of a gap would take the room of a line.
+        let between = cited.iter().filter(|&line| cited.contains(&(line + 2 * reach + 2))).map(|line| line + reach + 1);
+        let near = near.chain(between);
         near.filter(|line| self.is_open(*line) || cited.contains(line)).collect::<BTreeSet<_>>().into_iter().collect()
     }
 

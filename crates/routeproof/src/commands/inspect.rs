@@ -23,8 +23,7 @@ pub fn run(args: &Inspect, session: &mut Session) -> Result<Answer, Problem> {
 }
 
 fn ends_of<'a>(router: usize, topology: &'a Topology) -> impl Iterator<Item = (usize, &'a End<'a>)> {
-    let first = topology.ends.partition_point(|end| end.router < router);
-    topology.ends.iter().enumerate().skip(first).take_while(move |(_, end)| end.router == router)
+    topology.ends_of(router).map(|id| (id, &topology.ends[id]))
 }
 
 fn filter_names(peering: &Peering, direction: Direction) -> Vec<&str> {

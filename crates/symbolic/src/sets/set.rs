@@ -63,7 +63,26 @@ impl Set {
     }
 
     fn combine(&self, other: &Set, rule: impl Fn(Option<bool>, Option<bool>) -> Option<bool>) -> Result<Set> {
+        // The library would walk the whole of the other operand.
+        if let Some(value) = self.value() {
+            return Ok(other.mapped(|it| rule(Some(value), Some(it)) == Some(true)));
+        }
+        if let Some(value) = other.value() {
+            return Ok(self.mapped(|it| rule(Some(it), Some(value)) == Some(true)));
+        }
         Bdd::binary_op_with_limit(BDD_NODES, &self.0, &other.0, rule).map(|bdd| Set(Arc::new(bdd))).ok_or(GaveUp::Bdd)
+    }
+
+    fn value(&self) -> Option<bool> {
+        (self.is_true() || self.is_false()).then(|| self.is_true())
+    }
+
+    fn mapped(&self, rule: impl Fn(bool) -> bool) -> Set {
+        match (rule(false), rule(true)) {
+            (false, true) => self.clone(),
+            (true, false) => self.complement(),
+            (value, _) => Set::constant(value),
+        }
     }
 
     pub fn and(&self, other: &Set) -> Result<Set> {
@@ -145,8 +164,12 @@ impl Set {
 
     /// Equal for equal BDDs, however their nodes are numbered.
     pub fn fingerprint(&self) -> Fingerprint {
-        let leaf = |node: usize| (node < 2).then(|| Fingerprint::of(&node));
-        self.fold(self.root(), leaf, |variable, low, high| Fingerprint::of(&(variable, low, high)))[&self.root()]
+        // A node's children come before it.
+        let mut prints: Vec<Fingerprint> = (0..2usize).map(|leaf| Fingerprint::of(&leaf)).collect();
+        for Node { variable, low, high } in (2..=self.root()).map(|node| self.node(node)) {
+            prints.push(Fingerprint::of(&(variable, prints[low], prints[high])));
+        }
+        prints[self.root()]
     }
 
     /// The function at `node`, as a set of its own.

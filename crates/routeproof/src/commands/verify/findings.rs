@@ -209,14 +209,12 @@ impl Writer<'_> {
                 ""
             },
         ));
+        let reached = trace.iter().take_while(|it| it.route.is_some()).map(|it| it.place);
         Finding {
             rule: check_word(check.kind),
             focus: culprit(result),
             unquoted: group[1..].iter().map(|it| culprit(&it.result)).collect(),
-            way: drawing::way(
-                trace.iter().map(|it| it.place).chain(trace.is_empty().then_some(check.place)),
-                self.results,
-            ),
+            way: drawing::way(reached.chain(trace.is_empty().then_some(check.place)), self.results),
             ..finding
         }
     }
