@@ -110,3 +110,12 @@ fn damaged_configs_are_read_or_refused_at_a_line() {
         }
     }
 }
+
+#[test]
+fn arguments_that_multiply_are_refused() {
+    let calls = |next: usize| lines(8, |index| format!("apply P{next}($a:{index})"));
+    let policies = lines(6, |index| format!("route-policy P{index}($a)\n{}end-policy", calls(index + 1)));
+    let config = policies + "route-policy P6($a)\npass\nend-policy\nroute-policy P\napply P0(1)\nend-policy";
+    let problem = read(&config, FileId(0), Vendor::IosXr).unwrap_err();
+    assert!(problem.message.contains("different arguments") && problem.span.is_somewhere(), "{problem}");
+}
