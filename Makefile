@@ -2,6 +2,7 @@
 
 BUILD := $(abspath $(or $(CARGO_TARGET_DIR),target))
 ROUTEPROOF := $(BUILD)/release/routeproof
+PYTHON_TOOLS := $(BUILD)/python-tools
 
 # A folder of public configs, for the tests and benchmarks that use real networks. They are skipped without it.
 CORPUS ?= $(wildcard ../shared/corpus)
@@ -21,7 +22,7 @@ $(Z3):
 endif
 
 .DEFAULT_GOAL := build
-.PHONY: build demo test test-frr lint bench book
+.PHONY: build demo test test-frr test-browser test-install lint bench book wheel
 
 build: | $(Z3)
 	cargo build --locked --release --package routeproof
@@ -39,6 +40,16 @@ test-frr: | $(Z3)
 	test -x $(or $(BGPD),/usr/lib/frr/bgpd) || scripts/install-packages frr
 	cargo test --locked --workspace --test frr -- --ignored --nocapture
 
+test-browser: | $(Z3)
+	command -v chromedriver >/dev/null || scripts/install-packages chromium chromium-driver
+	cargo test --locked --workspace --test shell -- --ignored
+
+# Both ways to install, outside the checkout. The second takes what is committed, and the system's Z3.
+test-install: wheel
+	scripts/try-install wheel $(BUILD)/wheels/*.whl
+	pkg-config --exists z3 || scripts/install-packages libz3-dev
+	scripts/try-install cargo file://$(CURDIR)
+
 lint: | $(Z3)
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
@@ -49,3 +60,11 @@ bench: build
 book:
 	test -x $(BUILD)/tools/bin/mdbook || cargo install --quiet --debug --locked --root $(BUILD)/tools mdbook@0.5.4
 	$(BUILD)/tools/bin/mdbook build book
+
+wheel: $(PYTHON_TOOLS)/bin/maturin | $(Z3)
+	rm -rf $(BUILD)/wheels
+	PATH="$(PYTHON_TOOLS)/bin:$$PATH" maturin build --release --out $(BUILD)/wheels
+
+$(PYTHON_TOOLS)/bin/maturin:
+	python3 -m venv $(PYTHON_TOOLS)
+	$(PYTHON_TOOLS)/bin/pip install --quiet --disable-pip-version-check maturin==1.16.0 'patchelf; sys_platform == "linux"'
