@@ -140,7 +140,7 @@ impl<'a> Sessions<'a> {
         let own = || self.facing.get(&(end.place, Some(holder.place))).into_iter().flatten().map(|&it| &self.ends[it]);
         // Between two routers with several sessions, each end has its own partner.
         let is_free = |other: &End| {
-            end.calls(other) || other.calls(end) || !own().any(|rival| rival.calls(other) && other.calls(rival))
+            end.calls(other) || other.calls(end) || !own().any(|rival| rival.calls(other) || other.calls(rival))
         };
         let by_address = self.facing(holder, Some(end.place));
         let by_address = by_address.filter(|(_, it)| self.names(it, end) && it.is_of_family_of(end) && is_free(it));

@@ -1,9 +1,11 @@
 //! `search --policy`, `--import` and `--export`.
 
+use std::collections::BTreeSet;
+
 use routeproof_model::eval::{Role, Step};
 use routeproof_model::{
-    AsSet, Cond, Family, Learned, Node, PathPattern, Problem, Protocol, Route, Router, Scalar, Sources, Test,
-    origination,
+    AsSet, Cond, Exchange, Family, Learned, Node, PathPattern, Policy, Problem, Protocol, Route, Router, Scalar,
+    Sources, Test, origination,
 };
 use routeproof_report::{Finding, Severity, json, notes_of, words};
 use routeproof_spec::Query;
@@ -29,10 +31,21 @@ pub fn search(
         None => Ok(Cond::Const(true)),
     };
     let (input, output) = (read("--where", &args.input)?, read("--then", &args.output_holds)?);
-    let (usual, scope) = domain(args, &subject, &input);
+    let ((usual, scope), cache) = (domain(args, &subject, &input), Cache::default());
+    let family = args.subject.policy.as_ref().and_then(|_| written_for(&subject.policies[0], router));
+    let family = family.filter(|&family| !asks_beyond(family, [&input, &output], &cache));
+    let scope = match family {
+        Some(Family::Ipv4) => {
+            format!("{scope} of IPv4, which the policy is written for; `ipv6` in --where asks for the rest")
+        }
+        Some(Family::Ipv6) => {
+            format!("{scope} of IPv6, which the policy is written for; `ipv4` in --where asks for the rest")
+        }
+        None => scope.into(),
+    };
     let (permit, [v4, v6]) = (args.action == Action::Permit, subject.policies.clone());
     let mut ways = if v4.fingerprint() == v6.fingerprint() && args.subject.policy.is_some() {
-        vec![(v4, Cond::Const(true), usual)]
+        vec![(v4, family.map_or(Cond::Const(true), |family| Test::Family(family).into()), usual)]
     } else {
         let way = |(policy, family)| (policy, Test::Family(family).into(), usual.clone());
         [v4, v6].into_iter().zip(Family::ALL).map(way).collect()
@@ -42,14 +55,48 @@ pub fn search(
     }
     let first_as = subject.sender.map(|asn| PathPattern::starting_with(&AsSet::of([asn]), ""));
     let typical = first_as.map_or(Cond::Const(true), |pattern| Test::Path(pattern).into());
-    let (question, cache) = (RouteQuestion { ways, permit, input, output, typical }, Cache::default());
+    let question = RouteQuestion { ways, permit, input, output, typical };
     let found = search::routes(&question, &cache);
     for (flag, cond) in [("--where", &question.input), ("--then", &question.output)] {
         if found.matches.is_empty() && is_void(cond, &cache) == Ok(true) {
             session.warnings.push(Problem::general(format!("no route satisfies {flag}, whatever the policy does")));
         }
     }
-    Ok((found, subject.name, scope.into()))
+    Ok((found, subject.name, scope))
+}
+
+/// The one family that a policy is meant for, where a vendor lets routes of the other pass its tests of addresses.
+/// There is none if a peering gives it such routes.
+fn written_for(policy: &Policy, router: &Router) -> Option<Family> {
+    let mut families = BTreeSet::new();
+    Node::walk(policy.body().iter().map(Node::Stmt), |node| {
+        if let Node::Cond(Cond::Not(inner)) = node
+            && let Cond::Test(Test::Family(family)) = **inner
+        {
+            families.insert(family);
+        }
+    });
+    let exchanges = router.peerings().flat_map(|(_, peering)| &peering.exchanges);
+    let uses =
+        |it: &&Exchange| it.import.filters.iter().chain(&it.export.filters).any(|it| it.policy.name() == policy.name());
+    let own = families.first().copied()?;
+    families.extend(exchanges.filter(uses).map(|exchange| exchange.family));
+    (families.len() == 1).then_some(own)
+}
+
+/// Whether the question names a family or a prefix of the other one, or has no answer within `family`.
+fn asks_beyond(family: Family, conds: [&Cond; 2], cache: &Cache) -> bool {
+    let mut is_named = false;
+    Node::walk(conds.map(Node::Cond), |node| match node {
+        Node::Cond(Cond::Test(Test::Family(named))) => is_named |= *named != family,
+        // Tests of the length, and the built-in set, cover both families unasked.
+        Node::Cond(Cond::Test(Test::Prefix(list))) if list.name().as_str() != "bogons" => {
+            is_named |= list.entries().iter().any(|it| Family::of(it.net.addr()) != family && it.net.prefix_len() > 0)
+        }
+        _ => {}
+    });
+    let within = Cond::All(vec![Test::Family(family).into(), conds[0].clone(), conds[1].clone()]);
+    is_named || is_void(&within, cache) != Ok(false)
 }
 
 fn is_void(cond: &Cond, cache: &Cache) -> Result<bool, GaveUp> {
