@@ -45,7 +45,8 @@ pub fn acl(folder: &Path, rules: usize) -> io::Result<Vec<String>> {
 }
 
 pub fn acl_search(folder: &Path, rules: usize) -> io::Result<Vec<String>> {
-    Ok(["search", &write_acl(folder, rules)?, "--acl", "EDGE", "--action", "permit"].map(str::to_owned).into())
+    let question = ["--acl", "EDGE", "--action", "permit", "--where", "protocol == tcp and dst_port == 22"];
+    Ok(["search", &write_acl(folder, rules)?].into_iter().chain(question).map(str::to_owned).collect())
 }
 
 /// Each clause tests a prefix list of its own, and every other one a community too.

@@ -76,9 +76,7 @@ pub fn all() -> Vec<Benchmark> {
         benchmark("lint: 1,000-rule ACL", "", 1, Baseline, |it| lint::acl(it, 1000).map(Some)),
         benchmark("lint: 10,000-rule ACL", "2 s", 1, Nothing, |it| lint::acl(it, 10_000).map(Some)),
         benchmark("lint: 2,000-clause route-map", "", 1, Nothing, |it| lint::route_map(it, 2000).map(Some)),
-        benchmark("search: all that a 10,000-rule ACL permits", "", 0, Nothing, |it| {
-            lint::acl_search(it, 10_000).map(Some)
-        }),
+        benchmark("search: SSH through a 10,000-rule ACL", "", 0, Nothing, |it| lint::acl_search(it, 10_000).map(Some)),
     ];
     for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {
         all.push(benchmark(

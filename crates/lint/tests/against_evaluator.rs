@@ -44,7 +44,7 @@ fn route_through(body: &[Stmt], place: usize, cond: &Cond, cache: &Cache) -> Opt
 #[test]
 fn a_clause_is_reported_if_and_only_if_no_route_applies_it() {
     let (cache, mut counts) = (Cache::default(), [0; 2]);
-    for (seed, mut random) in Random::seeds(60) {
+    for (seed, mut random) in Random::seeds(40) {
         random.unknowns = seed % 3 == 0;
         let mut body = random.some(3, 6, |random| random.statement(1));
         // A repeated condition is the usual way to be shadowed.

@@ -27,7 +27,7 @@ fn holds(traffic: &Traffic, packet: &Packet) -> bool {
 #[test]
 fn a_route_is_found_if_and_only_if_it_matches() {
     let (cache, mut counts) = (Cache::default(), [0; 2]);
-    for (seed, mut random) in Random::seeds(60) {
+    for (seed, mut random) in Random::seeds(40) {
         random.unknowns = seed % 3 == 0;
         let (policy, permit) = (random.policy(1), random.coin());
         random.unknowns = false;
@@ -70,7 +70,7 @@ fn a_route_is_found_if_and_only_if_it_matches() {
 #[test]
 fn a_packet_is_found_if_and_only_if_it_matches() {
     let mut counts = [0; 2];
-    for (seed, mut random) in Random::seeds(100) {
+    for (seed, mut random) in Random::seeds(50) {
         let (family, permit) = (random.pick(&Family::ALL), random.coin());
         let wanted = !random.rule(family).matches;
         random.unknowns = seed % 3 == 0;

@@ -3,6 +3,7 @@
 mod alphabet;
 mod edits;
 mod search;
+mod words;
 
 use std::sync::Arc;
 
@@ -10,6 +11,7 @@ use routeproof_model::{Fingerprint, PathPattern};
 
 use crate::{Cache, Result};
 pub(crate) use edits::{EditedPath, Edits};
+pub(crate) use words::as_expression;
 
 /// A question about the input's AS path.
 #[derive(Clone, Debug, Hash)]

@@ -214,6 +214,9 @@ fn holds(set: &Set, values: &BTreeMap<Variable, bool>) -> bool {
 fn path_words(test: &PathTest) -> String {
     match test {
         PathTest::Matches(pattern, edits) => {
+            if let Some(stated) = crate::paths::as_expression(pattern) {
+                return if edits.steps().is_empty() { stated } else { format!("{stated} once edited") };
+            }
             let path = if edits.steps().is_empty() { "as_path" } else { "edited as_path" };
             let dialect = if pattern.unit == PathUnit::AsNumber { " (whole AS numbers)" } else { "" };
             format!("{path} matches \"{}\"{dialect}", pattern.text)
