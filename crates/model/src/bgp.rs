@@ -48,6 +48,9 @@ pub struct Bgp {
 pub struct Origination {
     pub family: Family,
     pub source: RouteSource,
+    pub only: crate::Selection,
+    /// A [`RouteSource::Network`] is originated even if the router has no route for it.
+    pub is_unconditional: bool,
     /// Decides each route of the source and gives it its BGP attributes.
     pub policy: Arc<Policy>,
     pub span: Span,
@@ -61,6 +64,15 @@ pub enum RouteSource {
     /// A new route with no attributes.
     Aggregate(IpNet),
     Protocol(Protocol),
+}
+
+impl RouteSource {
+    pub fn prefix(self) -> Option<IpNet> {
+        match self {
+            RouteSource::Network(prefix) | RouteSource::Aggregate(prefix) => Some(prefix),
+            RouteSource::Protocol(_) => None,
+        }
+    }
 }
 
 /// How a config names the other end of a peering.

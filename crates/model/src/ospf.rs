@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ipnet::IpNet;
 
-use crate::{Family, Policy, Setting, Span};
+use crate::{Family, Feed, Policy, Setting, Span};
 
 #[derive(Debug)]
 pub struct Ospf {
@@ -24,6 +24,12 @@ pub struct Ospf {
     pub redistribution: Arc<Policy>,
     /// How a default route is announced, in words such as `always, metric 1, type 2`; empty if it is not.
     pub default_route: Setting<String>,
+    /// `redistribution` and `default_route` statement by statement, with the process that each takes routes from.
+    pub feeds: Vec<Feed>,
+    /// Of this process's routes within an area, between areas, and from outside.
+    pub distances: [u32; 3],
+    /// A route that it denies stays out of this router's table, though other routers still count on it.
+    pub table_filter: Option<Arc<Policy>>,
 }
 
 /// An interface that is in the process.
@@ -54,15 +60,17 @@ pub enum OspfNetwork {
     Loopback,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct OspfArea {
     pub id: u32,
     pub kind: Setting<AreaKind>,
     /// Each summary, and whether it is announced.
     pub ranges: Vec<Setting<(IpNet, bool)>>,
+    /// The cost of the default route that a border router sends into the area, if it sends one.
+    pub default_cost: Option<u32>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum AreaKind {
     #[default]
     Plain,

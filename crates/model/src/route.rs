@@ -233,7 +233,7 @@ impl FromStr for NextHop {
 }
 
 /// A route with all its attributes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Route {
     pub prefix: IpNet,
     pub as_path: Vec<u32>,

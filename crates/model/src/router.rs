@@ -31,6 +31,8 @@ pub struct Router {
     pub acls: Vec<Arc<Acl>>,
     pub attachments: Vec<Attachment>,
     pub ospf: Vec<Ospf>,
+    pub rip: Vec<crate::Rip>,
+    pub forwarding: crate::Forwarding,
     pub distances: Vec<Distance>,
     pub tunings: Vec<Tuning>,
     /// Every unmodelled line, in order and once each.

@@ -48,6 +48,8 @@ pub struct Finding {
     pub focus: Span,
     /// Where its route goes.
     pub way: Vec<Stop>,
+    /// If it is a packet that goes that way: the ends of the links that are down, by name.
+    pub down: Option<Vec<[String; 2]>>,
     /// Its place among others, from 1, and their number.
     pub number: Option<(usize, usize)>,
 }
@@ -64,6 +66,7 @@ impl Finding {
             unquoted: Vec::new(),
             focus: Span::default(),
             way: Vec::new(),
+            down: None,
             number: None,
         }
     }

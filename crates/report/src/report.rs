@@ -31,6 +31,8 @@ pub struct Network {
     pub routers: Vec<String>,
     /// Pairs of routers that peer.
     pub links: Vec<[usize; 2]>,
+    /// Pairs of routers that share a subnet, if a property is about packets.
+    pub wires: Vec<[usize; 2]>,
     /// How many external peers each router has.
     pub externals: Vec<usize>,
 }

@@ -95,6 +95,7 @@ pub enum Color {
   routeproof diff core-a.cfg core-b.conf
   routeproof diff core-a.cfg core-b.conf --pair 192.0.2.1=192.0.2.5 --format html --output diff.html
   routeproof diff before/ after/ --only route-policy,acl --waivers waivers.yaml
+  routeproof diff --paths before/ after/ --failures 2
   routeproof diff --git origin/main configs/ --format markdown")]
 pub struct Diff {
     /// A config file, or a folder of them
@@ -117,6 +118,12 @@ pub struct Diff {
     /// Compare ACLs on fragments after the first, even if neither mentions fragments
     #[arg(long)]
     pub fragments: bool,
+    /// Compare the paths that traffic takes through two networks, whichever links fail
+    #[arg(long, conflicts_with_all = ["only", "pair", "fragments", "waivers", "write_waivers"])]
+    pub paths: bool,
+    /// With --paths: consider no more than N failed links
+    #[arg(long, value_name = "N", requires = "paths")]
+    pub failures: Option<usize>,
     /// Accept the differences that FILE lists
     #[arg(long, value_name = "FILE")]
     pub waivers: Option<PathBuf>,

@@ -20,7 +20,9 @@ pub struct Document(Node);
 /// A spec with every name bound.
 pub struct Spec {
     pub names: Names,
+    /// Those about BGP routes, and those about packets.
     pub properties: Vec<Property>,
+    pub traffic: Vec<crate::Traffic>,
     pub warnings: Vec<Problem>,
     sets: Sets,
 }
@@ -69,8 +71,8 @@ impl Document {
         let ghosts = ghosts::define(&definitions, &scope, &names, topology)?;
         let mut warnings = Vec::new();
         let context = property::Context { scope: &scope, names: &names, ghosts: &ghosts, topology };
-        let properties = context.properties(fields.require("properties")?, selected, &mut warnings)?;
-        Ok(Spec { names, properties, warnings, sets })
+        let (properties, traffic) = context.properties(fields.require("properties")?, selected, &mut warnings)?;
+        Ok(Spec { names, properties, traffic, warnings, sets })
     }
 }
 

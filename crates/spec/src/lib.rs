@@ -11,6 +11,7 @@ mod names;
 mod property;
 mod query;
 mod sets;
+mod traffic;
 mod waivers;
 mod yaml;
 
@@ -21,6 +22,7 @@ pub use location::{Location, Place};
 pub use names::Names;
 pub use property::{Argument, Claim, Clause, Liveness, Property, invariants_as_yaml};
 pub use query::Query;
+pub use traffic::{Expectation, Stream, Traffic};
 pub use waivers::{WaiverEntry, read_waivers, waivers_as_yaml};
 
 type Result<T> = std::result::Result<T, routeproof_model::Problem>;

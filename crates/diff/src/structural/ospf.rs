@@ -51,7 +51,7 @@ pub(super) fn compare(pairing: &Pairing, findings: &mut Findings) {
 
 fn areas(both: [&Ospf; 2], process: &About, findings: &mut Findings) {
     for id in both.iter().flat_map(|ospf| &ospf.areas).map(|area| area.id).collect::<BTreeSet<_>>() {
-        let plain = OspfArea { id, kind: Setting::default(), ranges: Vec::new() };
+        let plain = OspfArea { id, kind: Setting::default(), ranges: Vec::new(), default_cost: None };
         let areas = both.map(|ospf| ospf.areas.iter().find(|area| area.id == id).unwrap_or(&plain));
         let subject = in_vrf(format!("{} area {}", protocol(both[0]), Ipv4Addr::from(id)), &both[0].vrf);
         let about = About { subject, names: process.names.clone(), ..*process };

@@ -1,4 +1,4 @@
-//! The peerings as SVG, with a route's way on them.
+//! The peerings as SVG with a route's way on them, or the links with a packet's.
 
 use std::collections::BTreeSet;
 
@@ -13,20 +13,27 @@ const RADIUS: f64 = 9.0;
 const REACH: f64 = 85.0;
 const MARGIN: Point = [220.0, 125.0];
 
-pub(super) fn of(network: &Network, way: &[Stop]) -> String {
+/// With `down`, the links are drawn in place of the peerings.
+pub(super) fn of(network: &Network, way: &[Stop], down: Option<&[[String; 2]]>) -> String {
+    let all_links = if down.is_some() { &network.wires } else { &network.links };
     let on_way: Vec<usize> = way.iter().filter_map(router_of).collect();
     if network.routers.is_empty() {
         return String::new();
     }
-    let routers = chosen(network, &on_way);
+    let routers = chosen(network.routers.len(), all_links, &on_way);
     let node = |router: usize| routers.binary_search(&router).ok();
-    let links: Vec<[usize; 2]> = network.links.iter().filter_map(|&[a, b]| Some([node(a)?, node(b)?])).collect();
+    let links: Vec<[usize; 2]> = all_links.iter().filter_map(|&[a, b]| Some([node(a)?, node(b)?])).collect();
     let half = [60.0, 30.0].map(|unit| unit * (routers.len() as f64).sqrt() * 1.4);
     let points: Vec<Point> =
         layout::place(routers.len(), &links).iter().map(|point| [point[0] * half[0], point[1] * half[1]]).collect();
 
     let links: String = links.iter().map(|&[a, b]| format!("M{}L{}", pair(points[a]), pair(points[b]))).collect();
     let mut shapes = format!("<path class=\"link\" d=\"{links}\"/>\n");
+    let named = |name: &String| Some(points[node(network.routers.iter().position(|it| it == name)?)?]);
+    for [from, to] in down.into_iter().flatten().filter_map(|[from, to]| Some([named(from)?, named(to)?])) {
+        let middle = pair([(from[0] + to[0]) / 2.0, (from[1] + to[1]) / 2.0]);
+        shapes += &format!("<path class=\"down\" d=\"M{middle}m-6 -6l12 12m0 -12l-12 12\"/>\n");
+    }
     let point = |place: usize| Some(points[node(router_of(way.get(place)?)?)?]);
     let stops: Vec<Point> = (0..way.len())
         .map(|place| match place {
@@ -58,7 +65,7 @@ pub(super) fn of(network: &Network, way: &[Stop]) -> String {
     }
     let [width, height] = [0, 1].map(|axis| 2.0 * (half[axis] + MARGIN[axis]).round());
     format!(
-        "<figure><svg role=\"img\" aria-label=\"The peerings\" width=\"{width}\" viewBox=\"{} {width} {height}\">\n\
+        "<figure><svg role=\"img\" aria-label=\"The topology\" width=\"{width}\" viewBox=\"{} {width} {height}\">\n\
          {shapes}</svg><figcaption>{}</figcaption></figure>\n",
         pair([-width / 2.0, -height / 2.0]),
         escaped(&caption),
@@ -70,13 +77,13 @@ fn router_of(stop: &Stop) -> Option<usize> {
 }
 
 /// Ascending.
-fn chosen(network: &Network, on_way: &[usize]) -> Vec<usize> {
-    if network.routers.len() <= ROUTERS {
-        return (0..network.routers.len()).collect();
+fn chosen(count: usize, links: &[[usize; 2]], on_way: &[usize]) -> Vec<usize> {
+    if count <= ROUTERS {
+        return (0..count).collect();
     }
     let mut chosen: BTreeSet<usize> = on_way.iter().copied().chain(on_way.is_empty().then_some(0)).collect();
     loop {
-        let outward = network.links.iter().filter(|[a, b]| chosen.contains(a) != chosen.contains(b));
+        let outward = links.iter().filter(|[a, b]| chosen.contains(a) != chosen.contains(b));
         let next: BTreeSet<usize> = outward.map(|&[a, b]| if chosen.contains(&a) { b } else { a }).collect();
         if next.is_empty() || chosen.len() >= ROUTERS {
             return chosen.into_iter().collect();

@@ -30,7 +30,7 @@ pub fn render(report: &Report, sources: &Sources, may_show: &dyn Fn(FileId) -> V
             }
             Part::Facts(pairs) => facts(pairs),
             Part::Verbatim(text) => format!("<pre>\n{}</pre>\n", escaped(text)),
-            Part::Way(way) => drawing::of(&report.network, way),
+            Part::Way(way) => drawing::of(&report.network, way, None),
             Part::Finding(it) => {
                 list("finding", it.severity, &escaped(&it.heading()));
                 finding(id, it, report, &listings)
@@ -38,7 +38,10 @@ pub fn render(report: &Report, sources: &Sources, may_show: &dyn Fn(FileId) -> V
         };
     }
     if !report.network.routers.is_empty() && !body.contains("<svg") {
-        body += &format!("<h1>Peerings</h1>\n{}", drawing::of(&report.network, &[]));
+        body += &format!(
+            "<h1>Topology</h1>\n{}",
+            drawing::of(&report.network, &[], (!report.network.wires.is_empty()).then_some(&[]))
+        );
     }
     let contents = if contents.len() < CONTENTS_FROM {
         String::new()
@@ -79,7 +82,11 @@ fn facts(facts: &[(String, String)]) -> String {
 }
 
 fn finding(id: usize, finding: &Finding, report: &Report, listings: &Listings) -> String {
-    let drawing = if finding.way.is_empty() { String::new() } else { drawing::of(&report.network, &finding.way) };
+    let drawing = if finding.way.is_empty() {
+        String::new()
+    } else {
+        drawing::of(&report.network, &finding.way, finding.down.as_deref())
+    };
     let help = finding.help.as_ref().map_or(String::new(), |help| format!("<p>Help: {}</p>\n", escaped(help)));
     format!(
         "<article id=\"p{id}\" class=\"{}\">\n<h2>{}</h2>\n{}{drawing}{}{help}</article>\n",

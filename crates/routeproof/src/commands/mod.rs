@@ -8,6 +8,7 @@ pub mod lint;
 mod manual;
 pub mod search;
 mod sets;
+mod trips;
 pub mod verify;
 
 use std::sync::Arc;

@@ -79,6 +79,24 @@ fn ghost() -> Value {
     ])
 }
 
+fn traffic() -> Value {
+    let [from, to, packets] = [
+        ("from", texts(), "Attached subnets, or sets of them"),
+        ("to", texts(), "Attached subnets, or sets of them"),
+        ("packets?", text(), "An expression that narrows the traffic"),
+    ];
+    closed([
+        from.clone(),
+        to.clone(),
+        packets.clone(),
+        ("expect", words(&["blocked", "reachable", "waypoint", "isolated", "loop-free"]), ""),
+        ("failures?", number(), "How many links may be down. By default none for reachable, and else any number"),
+        ("via?", texts(), "For waypoint: one of these routers"),
+        ("chain?", list(texts()), "For waypoint: one of each, in this order"),
+        ("other?", closed([from, to, packets]), "For isolated: the traffic to share no link with"),
+    ])
+}
+
 fn property() -> Value {
     let liveness =
         closed([("given", named("clause"), ""), ("at", texts(), "A location"), ("holds", text(), "An expression")]);
@@ -91,6 +109,7 @@ fn property() -> Value {
         ("no_bogons?", closed([("from", texts(), "")]), "No router selects a bogon from these neighbors"),
         ("announce_only?", closed([("to", texts(), ""), ("prefixes", texts(), "")]), "Only these prefixes are sent"),
         ("prefer?", texts(), "Routes from earlier neighbors have a strictly higher local preference"),
+        ("traffic?", traffic(), "What holds of packets under link failures"),
         ("family?", words(&["ipv4", "ipv6"]), "By default both"),
         ("vrf?", text(), "By default the default VRF"),
         ("invariants?", named("clauses"), "Why the property holds. Without the key they are inferred"),

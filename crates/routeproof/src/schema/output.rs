@@ -26,16 +26,34 @@ fn set() -> [Field<'static>; 5] {
     ]
 }
 
+/// A packet's way.
+fn trip() -> [Field<'static>; 2] {
+    let endings = ["delivered", "filtered", "no-route", "discarded", "leaves", "dead-end", "loops"];
+    [("path?", list(text()), "Routers, in order"), ("ending?", words(&endings), "What becomes of the packet")]
+}
+
+fn failed_links() -> [Field<'static>; 3] {
+    [
+        ("failed_links?", list(list(text())), "Each is two routers, or a router and a subnet that more share"),
+        ("failed_subnets?", list(text()), "The subnet of each failed link"),
+        ("smallest?", flag(), "False if a smaller set of failed links may exist"),
+    ]
+}
+
 pub fn diff() -> Value {
-    let side = or_null(object([
-        ("name", text(), ""),
-        ("action?", words(&["permit", "deny"]), ""),
-        ("value?", text(), ""),
-        lines(),
-        ("output?", named("route"), ""),
-    ]));
+    let side = or_null(object(
+        [
+            ("name", text(), ""),
+            ("action?", words(&["permit", "deny"]), ""),
+            ("value?", text(), ""),
+            lines(),
+            ("output?", named("route"), ""),
+        ]
+        .into_iter()
+        .chain(trip()),
+    ));
     let fields = [
-        ("kind", words(&Kind::ALL.map(Kind::name)), ""),
+        ("kind", words(&[&Kind::ALL.map(Kind::name)[..], &["path"]].concat()), ""),
         ("subjects", list(text()), "Every place where it shows"),
         ("left", side.clone(), "Null where nothing corresponds"),
         ("right", side, "Null where nothing corresponds"),
@@ -54,15 +72,15 @@ pub fn diff() -> Value {
         ("waived", list(object([("reason", text(), ""), ("difference", named("difference"), "")])), ""),
         ("stale_waivers", list(object([("reason", text(), ""), lines()])), ""),
     ]);
-    schema["definitions"]["difference"] = object(fields.into_iter().chain(set()));
+    schema["definitions"]["difference"] = object(fields.into_iter().chain(set()).chain(failed_links()));
     schema
 }
 
 pub fn verify() -> Value {
-    let checks = ["import", "export", "originate", "implication", "propagation", "interference"];
+    let checks = ["import", "export", "originate", "implication", "propagation", "interference", "traffic"];
     let check = object([
         ("check", words(&checks), ""),
-        ("router", text(), ""),
+        ("router?", text(), ""),
         ("peer?", text(), "The neighbor's address"),
         ("at?", text(), ""),
         ("breaks?", object([("holds", text(), ""), lines()]), "In the spec"),
@@ -72,22 +90,28 @@ pub fn verify() -> Value {
         ("trace?", named("trace"), ""),
         ("reason?", text(), ""),
     ]);
-    let property = object([
-        ("name", text(), ""),
-        ("verdict", words(&["proved", "violated", "unproved", "inconclusive"]), ""),
-        ("checks", number(), "The number of local checks"),
-        ("solved", number(), "The number of distinct queries among them"),
-        ("failures", list(named("check")), ""),
-        ("trace?", named("trace"), ""),
-        ("undecided", list(named("check")), ""),
-        ("invariants", named("clauses"), ""),
-        ("inferred", flag(), "True if the invariants were found, and pass every check"),
-        ("expansion?", named("clauses"), ""),
-        ("assumptions", named("clauses"), ""),
-        ("path?", list(text()), ""),
-        ("failed_links?", list(list(text())), ""),
-        ("unmodelled", named("unmodelled"), ""),
-    ]);
+    let property = object(
+        [
+            ("name", text(), ""),
+            ("verdict", words(&["proved", "violated", "unproved", "inconclusive"]), ""),
+            ("checks", number(), "The number of local checks"),
+            ("solved", number(), "The number of distinct queries among them"),
+            ("failures", list(named("check")), ""),
+            ("trace?", named("trace"), ""),
+            ("undecided", list(named("check")), ""),
+            ("invariants", named("clauses"), ""),
+            ("inferred", flag(), "True if the invariants were found, and pass every check"),
+            ("expansion?", named("clauses"), ""),
+            ("assumptions", named("clauses"), ""),
+            ("packet?", named("packet"), ""),
+            ("lines?", named("lines"), "The lines that the packet meets"),
+            ("other?", object(trip().into_iter().chain([("packet", named("packet"), ""), lines()])), "For isolation"),
+            ("unmodelled", named("unmodelled"), ""),
+        ]
+        .into_iter()
+        .chain(trip())
+        .chain(failed_links()),
+    );
     let mut schema = document([("properties", list(property), "")]);
     schema["definitions"] = json!({
         "check": check,

@@ -1,5 +1,6 @@
 //! Reads the list of properties.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use routeproof_model::topology::{Edge, Topology};
@@ -10,11 +11,11 @@ use super::{Claim, Clause, Property};
 use crate::expr::Scope;
 use crate::location::Bare;
 use crate::yaml::{Fields, Node};
-use crate::{Ghost, Location, Names, Place, Result};
+use crate::{Ghost, Location, Names, Place, Result, Traffic};
 
 const KINDS: [&str; 6] = ["safety", "liveness", "no_transit", "no_bogons", "announce_only", "prefer"];
 /// The language reserves these kinds.
-const RESERVED: [&str; 2] = ["traffic", "forwarding"];
+const RESERVED: [&str; 1] = ["forwarding"];
 const OPTIONS: [&str; 6] = ["name", "description", "family", "vrf", "invariants", "assume"];
 const LIVENESS_OPTIONS: [&str; 3] = ["path", "mesh", "failures"];
 
@@ -37,20 +38,24 @@ fn enters(place: &Place) -> bool {
 }
 
 impl Context<'_> {
-    pub fn properties(&self, list: &Node, selected: &[String], warnings: &mut Vec<Problem>) -> Result<Vec<Property>> {
-        let (mut properties, mut names) = (Vec::new(), Vec::new());
+    pub fn properties(
+        &self,
+        list: &Node,
+        selected: &[String],
+        warnings: &mut Vec<Problem>,
+    ) -> Result<(Vec<Property>, Vec<Traffic>)> {
+        let (mut properties, mut traffic, mut names) = (Vec::new(), Vec::new(), BTreeSet::new());
         for node in list.some_items("a list of properties")? {
             let entries = node.entries("a property: a map with `name` and `safety`")?;
             let unnamed = || {
-                node.fields("a property", &[&OPTIONS[..], &KINDS].concat())
+                node.fields("a property", &[&OPTIONS[..], &KINDS, &["traffic"]].concat())
                     .err()
                     .unwrap_or_else(|| node.problem("a property needs `name`"))
             };
             let name = entries.iter().find(|(key, _)| key.value == "name").ok_or_else(unnamed)?.1.text("a name")?;
-            if names.contains(&name.value.as_str()) {
+            if !names.insert(name.value.as_str()) {
                 return Err(Problem::new(name.span, format!("two properties are called `{}`", name.value)));
             }
-            names.push(&name.value);
             if !selected.is_empty() && !selected.contains(&name.value) {
                 continue;
             }
@@ -58,12 +63,17 @@ impl Context<'_> {
                 let problem = Problem::new(kind.span, format!("`{}` properties cannot be checked yet", kind.value));
                 return Err(problem.with_help("pick the other properties with --property"));
             }
-            let fields = node.fields("a property", &[&OPTIONS[..], &KINDS, &LIVENESS_OPTIONS].concat())?;
+            if entries.iter().any(|(key, _)| key.value == "traffic") {
+                traffic.push(self.traffic(name.value.clone(), properties.len() + traffic.len(), node)?);
+                continue;
+            }
+            let fields =
+                node.fields("a property", &[&OPTIONS[..], &KINDS, &["traffic"], &LIVENESS_OPTIONS].concat())?;
             properties.push(self.property(name.value.clone(), name.span, &fields, warnings)?);
         }
         match selected.iter().find(|wanted| !names.contains(&wanted.as_str())) {
             Some(wanted) => Err(list.problem(format!("no property is called `{wanted}`")).suggesting(wanted, names)),
-            None => Ok(properties),
+            None => Ok((properties, traffic)),
         }
     }
 
@@ -137,7 +147,7 @@ impl Context<'_> {
         Ok(Clause { at, holds: Arc::new(self.scope.parse(fields.require("holds")?)?) })
     }
 
-    fn vrf(&self, fields: &Fields) -> Result<String> {
+    pub(crate) fn vrf(&self, fields: &Fields) -> Result<String> {
         let Some(node) = fields.get("vrf") else { return Ok(Vrf::DEFAULT.into()) };
         let name = &node.text("a VRF's name")?.value;
         let known = || self.topology.routers.iter().flat_map(|router| &router.vrfs).map(|vrf| vrf.name.as_str());

@@ -2,6 +2,7 @@
 
 mod findings;
 mod json;
+mod paths;
 mod report;
 mod sides;
 mod unpaired;
@@ -32,6 +33,9 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
     };
     let mut waivers = Waivers::read(args, session)?;
     let sides = Sides::read(args, session)?;
+    if args.paths {
+        return Ok(paths::run(args, &sides, session));
+    }
     let Sides { routers: [left, right], names, .. } = &sides;
     let mut comparison = match sides.is_fleet {
         true => routeproof_diff::compare_fleets([left, right], &session.sources, &options)?,

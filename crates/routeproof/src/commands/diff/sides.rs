@@ -23,7 +23,7 @@ impl Sides {
     pub fn read(args: &Diff, session: &mut Session) -> Result<Sides, Problem> {
         let paths = [args.left.as_path(), args.right.as_ref().unwrap_or(&args.left)];
         let vendors = [args.vendor.first().copied(), args.vendor.last().copied()];
-        let is_fleet = paths.iter().any(|path| path.is_dir());
+        let is_fleet = args.paths || paths.iter().any(|path| path.is_dir());
         let mut others = [BTreeMap::new(), BTreeMap::new()];
         let mut read = |side: usize| -> Result<Vec<Router>, Problem> {
             let routers = match args.git.as_ref().filter(|_| side == 0) {

@@ -1,12 +1,14 @@
 //! The network and the ways through it, for the formats that draw.
 
-use routeproof_model::topology::{Party, Topology};
+use std::collections::BTreeSet;
+
+use routeproof_model::topology::Party;
 use routeproof_report::{Network, Stop};
 use routeproof_spec::Place;
 
 use super::Results;
 
-pub fn network(topology: &Topology) -> Network {
+pub fn network(Results { topology, spec, .. }: &Results) -> Network {
     let (mut links, mut externals) = (Vec::new(), vec![0; topology.routers.len()]);
     for (id, end) in topology.ends.iter().enumerate().filter(|(_, end)| !end.peering.shutdown.value) {
         match topology.peer_of(id) {
@@ -15,9 +17,20 @@ pub fn network(topology: &Topology) -> Network {
             _ => {}
         }
     }
+    let tables: BTreeSet<_> = spec.traffic.iter().map(|it| (&it.vrf, it.family)).collect();
+    let wires =
+        tables.into_iter().flat_map(|(vrf, family)| routeproof_failures::Network::new(topology, vrf, family).wires());
+    let mut wires: Vec<[usize; 2]> = wires.collect();
     links.sort_unstable();
     links.dedup();
-    Network { routers: topology.routers.iter().map(|router| router.name().to_owned()).collect(), links, externals }
+    wires.sort_unstable();
+    wires.dedup();
+    Network {
+        routers: topology.routers.iter().map(|router| router.name().to_owned()).collect(),
+        links,
+        wires,
+        externals,
+    }
 }
 
 pub fn way(places: impl IntoIterator<Item = Place>, Results { topology, spec, .. }: &Results) -> Vec<Stop> {

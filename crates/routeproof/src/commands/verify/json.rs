@@ -6,7 +6,7 @@ use routeproof_spec::{Claim, Clause, Property};
 use routeproof_verify::{Check, CheckKind, Failure, Obstacle, Open, Proof, Visit};
 use serde_json::{Value, json};
 
-use super::{Results, check_word, ghost_value, invariants, taken, verdict_word};
+use super::{Answered, Results, check_word, ghost_value, invariants, taken, traffic, verdict_word};
 
 struct Writer<'a> {
     results: &'a Results<'a>,
@@ -15,8 +15,11 @@ struct Writer<'a> {
 }
 
 pub fn of(results: &Results, sources: &Sources) -> Value {
-    let each = |(property, proof): &(&Property, Proof)| Writer { results, property, sources }.proof(proof);
-    json!({"properties": results.proofs.iter().map(each).collect::<Value>()})
+    let each = |answered: &Answered| match answered {
+        Answered::Routes(property, proof) => Writer { results, property, sources }.proof(proof),
+        Answered::Traffic(property, outcome) => traffic::json(property, outcome, sources),
+    };
+    json!({"properties": results.answers.iter().map(each).collect::<Value>()})
 }
 
 fn clauses(clauses: &[Clause]) -> Value {

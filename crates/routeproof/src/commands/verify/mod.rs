@@ -4,24 +4,41 @@ mod drawing;
 mod findings;
 mod json;
 mod report;
+mod traffic;
 
+use routeproof_failures::Outcome;
 use routeproof_model::eval::{Role, Step};
 use routeproof_model::topology::Topology;
 use routeproof_model::{Problem, Route, Span};
-use routeproof_spec::{Clause, Document, Ghost, Property, Spec};
+use routeproof_report::Severity;
+use routeproof_report::text::printable;
+use routeproof_spec::{Clause, Document, Ghost, Property, Spec, Traffic};
 use routeproof_verify::{CheckKind, Proof, Reuse, Verdict, Verifier, Visit};
 
 use crate::args::{Format, Verify};
 use crate::output::{Answer, Body, Status};
 use crate::session::Session;
 use crate::{files, progress};
-use routeproof_report::text::printable;
 
 /// All that the presenters need.
 struct Results<'a> {
     topology: &'a Topology<'a>,
     spec: &'a Spec,
-    proofs: Vec<(&'a Property, Proof)>,
+    answers: Vec<Answered<'a>>,
+}
+
+enum Answered<'a> {
+    Routes(&'a Property, Box<Proof>),
+    Traffic(&'a Traffic, Outcome),
+}
+
+impl Answered<'_> {
+    fn verdict(&self) -> Verdict {
+        match self {
+            Answered::Routes(_, proof) => proof.verdict(),
+            Answered::Traffic(_, outcome) => traffic::verdict(outcome),
+        }
+    }
 }
 
 pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
@@ -40,18 +57,32 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     session.warnings.append(&mut spec.warnings);
 
     let verifier = Verifier::new(&topology, &spec, if args.baseline { Reuse::Nothing } else { Reuse::Everything });
-    let mut proofs = Vec::new();
-    for property in &spec.properties {
-        let status = || format!("{}: {} queries answered", printable(&property.name), verifier.progress());
-        proofs.push((property, progress::watching(status, || verifier.prove(property))?));
+    let (mut answers, mut of_routes) = (Vec::new(), spec.properties.iter());
+    let prove = |property| -> Result<Answered, Problem> {
+        let &Property { ref name, .. } = property;
+        let status = || format!("{}: {} queries answered", printable(name), verifier.progress());
+        Ok(Answered::Routes(property, Box::new(progress::watching(status, || verifier.prove(property))?)))
+    };
+    let of_traffic = progress::watching(
+        || "trying link failures".into(),
+        || traffic::prove(&topology, &spec.traffic, args.baseline),
+    )?;
+    for (property, outcome) in of_traffic {
+        for earlier in of_routes.by_ref().take(property.position - answers.len()) {
+            answers.push(prove(earlier)?);
+        }
+        answers.push(Answered::Traffic(property, outcome));
     }
-    let results = Results { topology: &topology, spec: &spec, proofs };
+    for property in of_routes {
+        answers.push(prove(property)?);
+    }
+    let results = Results { topology: &topology, spec: &spec, answers };
     session.lap("proving");
     let body = match session.settings.format {
         Format::Json => Body::Json(json::of(&results, &session.sources)),
         _ => Body::Report(report::of(&results, args.show_invariants, session)),
     };
-    let verdicts: Vec<Verdict> = results.proofs.iter().map(|(_, proof)| proof.verdict()).collect();
+    let verdicts: Vec<Verdict> = results.answers.iter().map(Answered::verdict).collect();
     let status = match verdicts.iter().all(|&verdict| verdict == Verdict::Proved) {
         true => Status::Good,
         false if verdicts.contains(&Verdict::Unproved) || verdicts.contains(&Verdict::Violated) => Status::Faulty,
@@ -61,6 +92,14 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     session.release(topology);
     session.release((routers, spec));
     Ok(Answer { status, body })
+}
+
+fn severity(verdict: Verdict) -> Severity {
+    match verdict {
+        Verdict::Proved => Severity::Info,
+        Verdict::Violated | Verdict::Unproved => Severity::Error,
+        Verdict::Inconclusive => Severity::Warning,
+    }
 }
 
 fn verdict_word(verdict: Verdict) -> &'static str {

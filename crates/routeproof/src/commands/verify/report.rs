@@ -1,11 +1,11 @@
 //! Proofs for people: for each property a summary, and then its findings.
 
-use routeproof_report::{Part, Report, Severity, words};
+use routeproof_report::{Part, Report, words};
 use routeproof_spec::{Claim, Clause, Place, Property, invariants_as_yaml};
 use routeproof_verify::{Proof, Verdict};
 
 use super::findings::Writer;
-use super::{Results, drawing, invariants, verdict_word};
+use super::{Answered, Results, drawing, invariants, severity, traffic, verdict_word};
 use crate::args::Format;
 use crate::session::Session;
 
@@ -15,9 +15,17 @@ const CHARACTERS: usize = 300;
 
 pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report {
     let mut report = Report::default();
-    for (place, (property, proof)) in results.proofs.iter().enumerate() {
+    for (place, answered) in results.answers.iter().enumerate() {
+        let notes = if place == 0 { &session.notes[..] } else { &[] };
+        let (property, proof) = match answered {
+            Answered::Routes(property, proof) => (*property, &**proof),
+            Answered::Traffic(property, outcome) => {
+                traffic::report(property, outcome, notes, &mut report);
+                continue;
+            }
+        };
         summary(property, proof, results, &mut report);
-        report.facts("note", session.notes.iter().filter(|_| place == 0).cloned());
+        report.facts("note", notes.iter().cloned());
         let invariants = invariants(property, proof);
         if show_invariants && !invariants.is_empty() {
             report.parts.push(Part::Verbatim(invariants_as_yaml(invariants)));
@@ -33,7 +41,7 @@ pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report
         report.numbered(Writer { results, property, sources: &session.sources }.findings(proof));
     }
     if session.settings.format == Format::Html {
-        report.network = drawing::network(results.topology);
+        report.network = drawing::network(results);
     }
     report
 }
@@ -50,13 +58,8 @@ fn shortened(clause: &Clause) -> String {
 }
 
 fn summary(property: &Property, proof: &Proof, results: &Results, report: &mut Report) {
-    let severity = match proof.verdict() {
-        Verdict::Proved => Severity::Info,
-        Verdict::Violated | Verdict::Unproved => Severity::Error,
-        Verdict::Inconclusive => Severity::Warning,
-    };
     let name = |router: &usize| results.topology.routers[*router].name();
-    report.verdict(severity, &property.name, verdict_word(proof.verdict()));
+    report.verdict(severity(proof.verdict()), &property.name, verdict_word(proof.verdict()));
     let mut assumed: Vec<String> = property.assumptions.iter().map(stated).collect();
     match &property.claim {
         Claim::Safety(goal) => report.facts("property", [stated(goal)]),

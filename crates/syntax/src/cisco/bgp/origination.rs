@@ -144,7 +144,8 @@ impl<'a> Maker<'_, '_, 'a> {
             body.push(Stmt::Filter(Filter::new(policy, statement.span())));
         }
         body.push(Stmt::decide(true, span));
-        self.made.push(Origination { family: self.family, source, policy: Policy::new(name, span, body), span });
+        let (policy, only) = (Policy::new(name, span, body), routeproof_model::Selection::default());
+        self.made.push(Origination { family: self.family, source, only, is_unconditional: false, policy, span });
         Ok(())
     }
 }

@@ -10,8 +10,8 @@ use std::collections::BTreeMap;
 use std::net::{IpAddr, Ipv4Addr};
 
 use routeproof_model::{
-    Area, AreaKind, Distance, Family, Fingerprint, IpNet, Ospf, OspfArea, Problem, RouteClass, Router, Setting, Span,
-    Vrf,
+    Area, AreaKind, Distance, Family, Feed, FeedSource, Fingerprint, IpNet, Ospf, OspfArea, Problem, RouteClass,
+    Router, Setting, Span, Vrf,
 };
 
 use super::resolver::Resolver;
@@ -135,6 +135,8 @@ impl<'a> Processes<'a> {
                     }
                 }
                 let default_reference = Setting::by_default(resolver.rules.ospf.reference_bandwidth);
+                let redistribution = process.redistribution(id, resolver)?;
+                let distances: Vec<u32> = process.distances(id).map(|it| it.value.value).collect();
                 router.ospf.push(Ospf {
                     vrf: id.vrf.to_owned(),
                     family: id.family,
@@ -143,7 +145,10 @@ impl<'a> Processes<'a> {
                     links: links.remove(&id).unwrap_or_default(),
                     areas: process.areas(),
                     reference_bandwidth: self.reference_bandwidth(id, resolver).unwrap_or(default_reference),
-                    redistribution: process.redistribution(id, resolver)?,
+                    feeds: vec![Feed { source: FeedSource::Any, policy: redistribution.clone(), span: process.span }],
+                    distances: [0, 1, 2].map(|class| distances[class]),
+                    table_filter: None,
+                    redistribution,
                     default_route: process.default_route.as_ref().map(|it| it.describe(resolver)).unwrap_or_default(),
                 });
             }
@@ -182,7 +187,9 @@ impl Process<'_> {
             self.areas.iter().filter(|(_, area)| area.kind.value != AreaKind::Plain || !area.ranges.is_empty());
         let build = |(&id, area): (&u32, &AreaSettings)| {
             let ranges = area.ranges.iter().map(|(&net, shown)| Setting::new((net, shown.value), shown.span));
-            OspfArea { id, kind: area.kind.clone(), ranges: ranges.collect() }
+            let default_cost =
+                matches!(area.kind.value, AreaKind::Stub { .. } | AreaKind::Nssa { summaries: false }).then_some(1);
+            OspfArea { id, kind: area.kind.clone(), ranges: ranges.collect(), default_cost }
         };
         special.map(build).collect()
     }

@@ -5,7 +5,7 @@ mod speed;
 
 use std::net::Ipv4Addr;
 
-use routeproof_model::{Area, AreaKind, Family, Ospf, OspfArea, Problem, Setting};
+use routeproof_model::{Area, AreaKind, Family, Feed, FeedSource, Ospf, OspfArea, Problem, Setting};
 
 use super::instances::Instance;
 use super::notes::Notes;
@@ -67,6 +67,9 @@ impl<'t> Process<'t> {
             areas.push(self.area(node, notes)?);
         }
         areas.retain(|area| area.kind.value != AreaKind::Plain || !area.ranges.is_empty());
+        let redistribution = compiler.ospf_export(self.node, self.instance.name)?;
+        let preference = |name, usual| self.node.value_of(name).map_or(Ok(usual), |value| value.as_number());
+        let (internal, external) = (preference("preference", 10)?, preference("external-preference", 150)?);
         Ok(Ospf {
             vrf: self.instance.name.to_owned(),
             family: self.family,
@@ -75,7 +78,10 @@ impl<'t> Process<'t> {
             links: self.links(compiler)?,
             areas,
             reference_bandwidth: Setting::new(self.reference.value / MEGA, self.reference.span),
-            redistribution: compiler.ospf_export(self.node, self.instance.name)?,
+            feeds: vec![Feed { source: FeedSource::Any, policy: redistribution.clone(), span: self.node.span() }],
+            distances: [internal, internal, external],
+            table_filter: None,
+            redistribution,
             // A default route is announced like any other, if the export policy accepts one.
             default_route: Setting::default(),
         })
@@ -103,7 +109,7 @@ impl<'t> Process<'t> {
                 _ => self.leave_out(node, notes),
             }
         }
-        Ok(OspfArea { id: area_id(area)?, kind, ranges })
+        Ok(OspfArea { id: area_id(area)?, kind, ranges, default_cost: None })
     }
 
     fn leave_out(&self, statement: Node<'t>, notes: &mut Notes<'t>) {

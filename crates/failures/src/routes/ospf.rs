@@ -1,0 +1,307 @@
+//! OSPF (RFC 2328, 16), computed from each destination outward.
+//!
+//! A router counts as a border router while it has a backbone interface and another that are up (RFC 3509).
+
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use routeproof_model::{AreaKind, IpNet, OspfKind, Scalar, Span};
+use rustc_hash::FxHashMap;
+
+use super::feeds::{External, Offers, own_route};
+use super::table::Table;
+use super::{Entry, Exit, Source, State, Why};
+use crate::Doubt;
+use crate::network::{UNKNOWN_COST, takes_externals};
+
+const BACKBONE: u32 = 0;
+
+/// How a node or a process gets to a destination. It has no exits where it is the one that announces it.
+#[derive(Clone)]
+pub(super) struct Way {
+    cost: u32,
+    exits: Vec<Exit>,
+    why: Why,
+    span: Span,
+}
+
+impl Way {
+    fn start(cost: u32, why: Why, span: Span) -> Way {
+        Way { cost, exits: Vec::new(), why, span }
+    }
+}
+
+/// By node.
+type Tree = Vec<Option<Way>>;
+/// By process.
+type Located = Vec<Option<(OspfKind, Way)>>;
+/// The ways to each process that brings in external routes.
+pub(super) type Cache = FxHashMap<usize, Rc<Located>>;
+
+impl<'a> State<'_, 'a> {
+    /// Dijkstra's algorithm, keeping every equal way.
+    fn tree(&mut self, seeds: Vec<(usize, Way)>) -> Tree {
+        let ospf = &self.net.ospf;
+        let mut tree: Tree = vec![None; ospf.nodes.len()];
+        let mut equals: Vec<Vec<Why>> = vec![Vec::new(); if seeds.is_empty() { 0 } else { tree.len() }];
+        let mut queue = BinaryHeap::new();
+        for (node, seed) in seeds {
+            if tree[node].as_ref().is_none_or(|known| seed.cost < known.cost) {
+                queue.push(Reverse((seed.cost, node)));
+                (equals[node], tree[node]) = (vec![seed.why], Some(seed));
+            }
+        }
+        while let Some(Reverse((cost, node))) = queue.pop() {
+            let Some(way) = tree[node].as_mut().filter(|way| way.cost == cost) else { continue };
+            way.why = self.reasons.any(std::mem::take(&mut equals[node]));
+            let why = way.why;
+            for user in &ospf.nodes[node].users {
+                let cost = cost.saturating_add(user.cost);
+                let order = tree[user.node].as_ref().map_or(Ordering::Less, |known| cost.cmp(&known.cost));
+                if order == Ordering::Greater || !self.is_open(user.hop) {
+                    continue;
+                } else if order == Ordering::Less {
+                    queue.push(Reverse((cost, user.node)));
+                    equals[user.node].clear();
+                    tree[user.node] = Some(Way::start(cost, why, user.span));
+                }
+                equals[user.node].push(self.over(user.hop, why));
+                tree[user.node].iter_mut().for_each(|way| way.exits.push(Exit::Hop(user.hop)));
+            }
+        }
+        self.doubts
+            .extend(ospf.guessed.iter().filter(|(node, _)| tree[*node].is_some()).map(|(_, doubt)| doubt.clone()));
+        tree
+    }
+
+    fn cheapest<'w>(&mut self, ways: impl IntoIterator<Item = &'w Way>) -> Option<Way> {
+        let mut best: Option<Way> = None;
+        for way in ways {
+            match &mut best {
+                Some(best) if best.cost < way.cost => {}
+                Some(best) if best.cost == way.cost => {
+                    best.exits.extend(&way.exits);
+                    best.why = self.reasons.all([best.why, way.why]);
+                }
+                _ => best = Some(way.clone()),
+            }
+        }
+        best
+    }
+
+    /// The nodes of a process that are up, if that makes it a border router.
+    fn border(&mut self, process: usize) -> Option<Vec<usize>> {
+        let ospf = &self.net.ospf;
+        let nodes = Some(ospf.processes[process].nodes.clone()).filter(|nodes| nodes.len() > 1)?;
+        if nodes.clone().all(|node| ospf.nodes[node].area != BACKBONE) {
+            let reason = "vendors differ on a router that has several OSPF areas but not the backbone";
+            self.doubts.push(Doubt::new(ospf.processes[process].config.span, reason));
+        }
+        // Its role, and the summaries that it heeds, follow its links.
+        let ports = nodes.clone().flat_map(|node| &ospf.nodes[node].ports).map(|&port| self.on_port(port));
+        let far = nodes.clone().flat_map(|node| &ospf.nodes[node].users).map(|user| self.on_port(user.hop.out));
+        let links: Vec<Why> = ports.chain(far).collect();
+        self.pins.extend(links);
+        let up: Vec<usize> =
+            nodes.filter(|&node| ospf.nodes[node].ports.iter().any(|&port| self.is_up(port))).collect();
+        (up.len() > 1 && up.iter().any(|&node| ospf.nodes[node].area == BACKBONE)).then_some(up)
+    }
+
+    /// Each process's way to a prefix, or with `None` to a router, that `seeds` announce in their areas.
+    fn locate(&mut self, seeds: Vec<(usize, Way)>, prefix: Option<IpNet>) -> Located {
+        let ospf = &self.net.ospf;
+        let intra = self.tree(seeds);
+        let within = |state: &mut Self, process: usize| {
+            state.cheapest(intra[ospf.processes[process].nodes.clone()].iter().flatten())
+        };
+        let mut located: Located =
+            (0..ospf.processes.len()).map(|it| Some((OspfKind::IntraArea, within(self, it)?))).collect();
+        let borders: Vec<(usize, Vec<usize>)> =
+            (0..located.len()).filter_map(|it| Some((it, self.border(it)?))).collect();
+        if borders.is_empty() {
+            return located;
+        }
+        let is_backbone = |node: usize| ospf.nodes[node].area == BACKBONE;
+        let accepts = |node: usize| match ospf.nodes[node].kind() {
+            AreaKind::Plain => true,
+            AreaKind::Stub { summaries } | AreaKind::Nssa { summaries } => summaries && prefix.is_some(),
+        };
+        let (mut inward, mut outward) = (Vec::new(), Vec::new());
+        for (process, nodes) in &borders {
+            let own = located[*process].as_ref().map(|(_, way)| way);
+            self.pins.extend(own.map(|way| way.why));
+            for &from in nodes {
+                let is_hidden =
+                    ospf.nodes[from].ranges().any(|(range, ..)| prefix.is_some_and(|it| range.contains(&it)));
+                let way = intra[from].as_ref().filter(|way| own.is_some_and(|own| own.cost == way.cost) && !is_hidden);
+                let Some(way) = way.cloned().or_else(|| self.range(from, prefix?)) else { continue };
+                for &to in nodes.iter().filter(|&&to| to != from && accepts(to)) {
+                    if is_backbone(to) { &mut inward } else { &mut outward }
+                        .push((to, Way::start(way.cost, way.why, way.span)));
+                }
+            }
+        }
+        let core = self.tree(inward);
+        for (process, nodes) in &borders {
+            let heard = nodes.iter().find_map(|&node| core[node].as_ref()).filter(|way| !way.exits.is_empty());
+            let heard = heard.filter(|_| located[*process].is_none());
+            self.pins.extend(heard.map(|way| way.why));
+            for &to in nodes.iter().filter(|&&to| !is_backbone(to)) {
+                outward.extend(heard.filter(|_| accepts(to)).map(|way| (to, Way::start(way.cost, way.why, way.span))));
+                let area = ospf.nodes[to].settings.filter(|_| prefix.is_some_and(|it| it.prefix_len() == 0));
+                outward
+                    .extend(area.and_then(|it| Some((to, Way::start(it.default_cost?, Why::default(), it.kind.span)))));
+            }
+        }
+        let edge = self.tree(outward);
+        for (process, found) in located.iter_mut().enumerate().filter(|(_, found)| found.is_none()) {
+            let nodes = ospf.processes[process].nodes.clone();
+            let in_backbone =
+                |node| is_backbone(node) && ospf.nodes[node].users.iter().any(|user| self.is_open(user.hop));
+            let tree = if nodes.clone().any(in_backbone) { &core } else { &edge };
+            *found = self
+                .cheapest(tree[nodes].iter().flatten().filter(|way| !way.exits.is_empty()))
+                .map(|it| (OspfKind::InterArea, it));
+        }
+        located
+    }
+
+    fn stubs(&mut self, prefix: IpNet) -> Vec<(usize, Way)> {
+        let net = self.net;
+        let stubs = net.ospf.stubs.get(&prefix).map_or(&[][..], Vec::as_slice);
+        let unknown = stubs.iter().filter(|stub| stub.cost.is_none() && stubs.len() > 1);
+        self.doubts.extend(unknown.map(|stub| Doubt::of_choice(net.ports[stub.port].span, UNKNOWN_COST)));
+        let up = stubs.iter().filter(|stub| self.is_up(stub.port));
+        up.map(|it| (it.node, Way::start(it.cost.unwrap_or(1), self.on_port(it.port), net.ports[it.port].span)))
+            .collect()
+    }
+
+    /// The summary `prefix` of a border router's area, while the router reaches a part of it there.
+    fn range(&mut self, node: usize, prefix: IpNet) -> Option<Way> {
+        let net = self.net;
+        let (.., span) =
+            net.ospf.nodes[node].ranges().find(|&(range, is_announced, _)| range == prefix && is_announced)?;
+        let mut parts = Vec::new();
+        for part in net.inside(prefix).chain([prefix]) {
+            let seeds = self.stubs(part);
+            parts.extend(self.tree(seeds).swap_remove(node));
+        }
+        let (least, most) = (parts.iter().map(|way| way.cost).min()?, parts.iter().map(|way| way.cost).max()?);
+        let has_range = |other: &&crate::network::Node| other.ranges().any(|(range, ..)| range == prefix);
+        if least != most && net.ospf.nodes.iter().filter(has_range).count() > 1 {
+            self.doubts
+                .push(Doubt::of_choice(span, "vendors give a range the least or the greatest cost of its parts"));
+        }
+        let why = self.reasons.all(parts.iter().map(|way| way.why));
+        self.pins.push(why);
+        Some(Way::start(most, why, span))
+    }
+
+    fn install(
+        &mut self,
+        prefix: IpNet,
+        process: usize,
+        (kind, way): (OspfKind, Way),
+        tag: u32,
+        table: &mut Table<'a>,
+    ) {
+        let crate::network::Process { router, config, .. } = self.net.ospf.processes[process];
+        let is_filtered = config.table_filter.as_ref().is_some_and(|filter| {
+            let mut route = own_route(prefix, self.net.ospf_protocol(), None);
+            route.set(Scalar::Med, way.cost.into());
+            route.set(Scalar::Tag, tag.into());
+            let route = self.memo.id(route);
+            self.pins.push(way.why);
+            self.memo.run(filter, route, &mut self.doubts).is_none()
+        });
+        if !is_filtered && !way.exits.is_empty() {
+            let entry = Entry::new(
+                Source::Ospf(process, kind, tag),
+                config.distances[(kind as usize).min(2)],
+                way.exits,
+                way.why,
+                way.span,
+            );
+            self.offer(table, router, Entry { metric: way.cost, ..entry });
+        }
+    }
+
+    /// Returns which processes have a route from inside OSPF, and so need no external one.
+    pub(super) fn add_ospf_internal(&mut self, prefix: IpNet, table: &mut Table<'a>) -> Vec<Option<Why>> {
+        let (ospf, seeds) = (&self.net.ospf, self.stubs(prefix));
+        let mut located = self.locate(seeds, Some(prefix));
+        for (node, own) in
+            ospf.nodes.iter().enumerate().filter(|(_, it)| it.ranges().any(|(range, ..)| range == prefix))
+        {
+            let process = &ospf.processes[own.process];
+            if let Some(Way { why, span, .. }) = self.border(own.process).and_then(|_| self.range(node, prefix)) {
+                located[own.process].take_if(|(kind, _)| *kind == OspfKind::InterArea);
+                self.offer(
+                    table,
+                    process.router,
+                    Entry::new(Source::Summary, process.config.distances[0], vec![Exit::Discard], why, span),
+                );
+            }
+        }
+        let internal = located.iter().map(|found| Some(found.as_ref()?.1.why)).collect();
+        for (process, found) in located.into_iter().enumerate() {
+            found.into_iter().for_each(|found| self.install(prefix, process, found, 0, table));
+        }
+        internal
+    }
+
+    fn ways_to(&mut self, process: usize, span: Span) -> Rc<Located> {
+        let ospf = &self.net.ospf;
+        let nodes = ospf.processes[process].nodes.clone();
+        if nodes.clone().any(|node| matches!(ospf.nodes[node].kind(), AreaKind::Nssa { .. })) {
+            self.doubts.push(Doubt::new(span, "external routes that enter a not-so-stubby area are not modelled"));
+        }
+        if !self.caches.0.contains_key(&process) {
+            let seeds = nodes.filter(|&node| takes_externals(ospf.nodes[node].kind()));
+            let located = self.locate(seeds.map(|node| (node, Way::start(0, Why::default(), span))).collect(), None);
+            self.caches.0.insert(process, Rc::new(located));
+        }
+        self.caches.0[&process].clone()
+    }
+
+    pub(super) fn add_ospf_external(
+        &mut self,
+        prefix: IpNet,
+        offers: &[Offers],
+        internal: &[Option<Why>],
+        table: &mut Table<'a>,
+    ) {
+        let externals = offers.iter().flat_map(|offers| &offers.ospf);
+        let externals: Vec<(&External, Rc<Located>)> =
+            externals.map(|it| (it, self.ways_to(it.process, it.span))).collect();
+        let has_areas = self.net.ospf.nodes.len() > self.net.ospf.processes.len();
+        for process in (0..internal.len()).filter(|_| !externals.is_empty()) {
+            let heard = externals.iter().filter(|(it, _)| it.process != process);
+            let heard: Vec<(&External, &Way)> =
+                heard.filter_map(|(it, ways)| Some((*it, &ways[process].as_ref()?.1))).collect();
+            if let Some(why) = internal[process] {
+                // The external route waits behind it, and may have a better distance than the route in use.
+                self.pins.extend((!heard.is_empty()).then_some(why));
+                continue;
+            }
+            let rank = |(it, way): &(&External, &Way)| match it.kind {
+                OspfKind::External1 => (it.kind, it.metric.saturating_add(way.cost), 0),
+                _ => (it.kind, it.metric, way.cost),
+            };
+            let Some(best) = heard.iter().min_by_key(|it| rank(it)) else { continue };
+            let (mut exits, mut equals) = (Vec::new(), Vec::new());
+            for it @ (external, way) in &heard {
+                let why = self.reasons.all([external.why, way.why]);
+                exits.extend(way.exits.iter().filter(|_| rank(it) == rank(best)));
+                // Between areas, a way to a router can get cheaper when another fails.
+                equals.extend((rank(it) == rank(best) || has_areas).then_some(why));
+            }
+            let why = if has_areas { self.reasons.all(equals) } else { self.reasons.any(equals) };
+            exits.sort_unstable();
+            exits.dedup();
+            let way = Way { cost: rank(best).1, exits, why, span: best.0.span };
+            self.install(prefix, process, (best.0.kind, way), best.0.tag, table);
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! Connected and static routes, and the next hops that must be looked up in turn.
+
+use std::net::IpAddr;
+
+use routeproof_model::{IpNet, Protocol, Span, StaticNextHop, StaticRoute};
+
+use super::table::Table;
+use super::{Entry, Exit, Source, State, Why};
+use crate::Doubt;
+use crate::network::Hop;
+
+/// How a router gets to a next hop.
+#[derive(Clone)]
+pub(super) struct Resolved {
+    pub exits: Vec<Exit>,
+    pub metric: u32,
+    pub why: Why,
+    pub is_by_default: bool,
+}
+
+impl<'a> State<'_, 'a> {
+    pub(super) fn add_own(&mut self, prefix: IpNet, depth: u8, table: &mut Table<'a>) {
+        let net = self.net;
+        for port in net.attached(prefix).filter(|&port| self.is_up(port)).collect::<Vec<_>>() {
+            let entry =
+                Entry::new(Source::Connected, 0, vec![Exit::Attached(port)], self.on_port(port), net.ports[port].span);
+            self.offer(table, net.ports[port].router, entry);
+        }
+        for &(router, route) in net.statics.get(&prefix).into_iter().flatten() {
+            if let Some((exits, why)) = self.static_exits(router, route, depth) {
+                let entry = Entry::new(Source::Static(route), route.distance, exits, why, route.span);
+                self.offer(table, router, Entry { metric: route.metric, ..entry });
+            }
+        }
+    }
+
+    fn static_exits(&mut self, router: usize, route: &StaticRoute, depth: u8) -> Option<(Vec<Exit>, Why)> {
+        let net = self.net;
+        let support = match route.protocol {
+            Protocol::Aggregate => {
+                net.inside(route.prefix).find_map(|it| Some(self.table(it, depth)[router].best.as_ref()?.why))?
+            }
+            _ => Why::default(),
+        };
+        match &route.next_hop {
+            StaticNextHop::Discard | StaticNextHop::Reject => Some((vec![Exit::Discard], support)),
+            StaticNextHop::Via { address, interface: Some(name) } => self.through(router, name, *address, route.span),
+            StaticNextHop::Via { address: Some(address), .. } => {
+                let depth = if net.routers[router].forwarding.needs_direct_next_hops { 0 } else { depth };
+                let found = self.resolve(router, *address, route.prefix, depth).filter(|it| !it.is_by_default)?;
+                Some((found.exits, found.why))
+            }
+            StaticNextHop::Via { .. } | StaticNextHop::Table(_) => {
+                self.doubts.push(Doubt::new(route.span, "a route into another table is not followed"));
+                None
+            }
+        }
+    }
+
+    /// A static route that names its interface lasts as long as that is up.
+    fn through(
+        &mut self,
+        router: usize,
+        interface: &str,
+        address: Option<IpAddr>,
+        span: Span,
+    ) -> Option<(Vec<Exit>, Why)> {
+        let net = self.net;
+        let ports: Vec<usize> = net.ports_named(router, interface).collect();
+        let is_shut =
+            || net.routers[router].interfaces.iter().any(|it| it.name.eq_ignore_ascii_case(interface) && it.shutdown);
+        let Some(&first) = ports.first() else {
+            self.doubts
+                .extend((!is_shut()).then(|| Doubt::new(span, "the interface of this route has no subnet here")));
+            return None;
+        };
+        let on_subnet =
+            address.and_then(|it| Some((*ports.iter().find(|&&port| net.ports[port].address.contains(&it))?, it)));
+        let exit = match (on_subnet, &net.facing(first).collect::<Vec<_>>()[..]) {
+            (Some((port, address)), _) => self.exit_to(port, address),
+            (None, []) => Exit::Outside(first),
+            (None, &[to]) => Exit::Hop(Hop { out: first, to }),
+            (None, _) => {
+                self.doubts.push(Doubt::new(span, "which router on the subnet answers for this route cannot be told"));
+                Exit::Outside(first)
+            }
+        };
+        self.is_up(first).then(|| (vec![exit], self.under(exit)))
+    }
+
+    fn exit_to(&self, out: usize, address: IpAddr) -> Exit {
+        self.net.neighbor(out, address).map_or(Exit::Outside(out), |to| Exit::Hop(Hop { out, to }))
+    }
+
+    fn under(&mut self, exit: Exit) -> Why {
+        match exit {
+            Exit::Hop(hop) => self.over(hop, Why::default()),
+            Exit::Attached(port) | Exit::Outside(port) => self.on_port(port),
+            Exit::Discard => Why::default(),
+        }
+    }
+
+    /// The way to the next hop of a route for `own`, which cannot rest on itself. At depth 0 it must be connected.
+    pub(super) fn resolve(&mut self, router: usize, address: IpAddr, own: IpNet, depth: u8) -> Option<Resolved> {
+        let net = self.net;
+        if net.owners(address).iter().any(|&port| net.ports[port].router == router) {
+            return None;
+        }
+        if let Some(port) = net.toward(router, address).into_iter().find(|&port| self.is_up(port)) {
+            let exit = self.exit_to(port, address);
+            return Some(Resolved { exits: vec![exit], metric: 0, why: self.under(exit), is_by_default: false });
+        }
+        let prefixes: Vec<IpNet> = net.covering(address.into()).filter(|&prefix| prefix != own).collect();
+        let (prefix, Entry { exits, metric, why, .. }) = self.lookup(router, &prefixes, depth.checked_sub(1)?)?;
+        // A route that is passed over, or one that goes, may let a nearer one in.
+        self.pins.push(why);
+        Some(Resolved { exits, metric, why, is_by_default: prefix.prefix_len() == 0 })
+    }
+}

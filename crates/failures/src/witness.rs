@@ -1,0 +1,109 @@
+//! A counterexample: the failed links, and a packet's way with the lines behind each step.
+
+use std::net::IpAddr;
+
+use routeproof_model::eval::Step;
+use routeproof_model::{IpNet, Packet, Span};
+
+use crate::flow::{Ending, Flow, Leg, Move};
+use crate::network::{Link, Network};
+
+#[derive(Debug)]
+pub struct Witness {
+    pub failed: Vec<Link>,
+    /// If it is not known to be a smallest set: no set has fewer links than this.
+    pub at_least: Option<usize>,
+    /// One, or for isolation and for two networks two.
+    pub trips: Vec<Trip>,
+}
+
+#[derive(Debug)]
+pub struct Trip {
+    pub packet: Packet,
+    pub stops: Vec<Stop>,
+    /// `None` if it is followed only as far as it matters.
+    pub ending: Option<Ending>,
+    /// If it ends for want of a route: why routers that share a subnet exchange none.
+    pub faults: Vec<(Span, String)>,
+}
+
+/// What one router does with the packet.
+#[derive(Debug)]
+pub struct Stop {
+    pub router: usize,
+    pub name: String,
+    pub route: Option<Used>,
+    /// The interface that it leaves by, and the neighbor's address if it goes to a router.
+    pub exit: Option<(String, Option<IpAddr>)>,
+    /// The filters that it meets, inbound and then outbound.
+    pub filters: Vec<Met>,
+}
+
+#[derive(Debug)]
+pub struct Used {
+    pub prefix: IpNet,
+    pub protocol: &'static str,
+    pub span: Span,
+    /// How many equal ways out it has.
+    pub ways: usize,
+}
+
+#[derive(Debug)]
+pub struct Met {
+    pub name: String,
+    pub interface: String,
+    pub is_inbound: bool,
+    pub permits: bool,
+    /// The line that attaches it.
+    pub span: Span,
+    pub steps: Vec<Step>,
+}
+
+impl Trip {
+    pub(crate) fn new(net: &Network, leg: &Leg, flow: &Flow, way: &[Move]) -> Trip {
+        let packet = leg.class.packet;
+        let filters = |port: usize, is_inbound: bool| {
+            net.ports[port].filters[usize::from(is_inbound)].iter().map(move |(attachment, _)| {
+                let (acl, passage) = (&attachment.acl, attachment.acl.run(&packet));
+                let (name, interface, steps) =
+                    (acl.name.to_string(), attachment.point.clone(), acl.steps(passage.rule, &packet));
+                Met { name, interface, is_inbound, permits: passage.permit, span: attachment.span, steps }
+            })
+        };
+        let mut stops: Vec<Stop> = Vec::new();
+        for (place, made) in way.iter().enumerate() {
+            if let Some(stop) = stops.last_mut() {
+                let used = |(prefix, entry): &(IpNet, crate::routes::Entry)| Used {
+                    prefix: *prefix,
+                    protocol: entry.source.name(),
+                    span: entry.span,
+                    ways: entry.exits.len(),
+                };
+                stop.route = flow.routes.get(&stop.router).map(used);
+                stop.exit = made
+                    .out
+                    .map(|out| (net.ports[out].interface.name.clone(), made.to.map(|to| net.ports[to].address.addr())));
+                let is_spared = leg.is_own && place == 1 && !net.routers[stop.router].forwarding.filters_own_packets;
+                stop.filters.extend(made.out.filter(|_| !is_spared).into_iter().flat_map(|out| filters(out, false)));
+            }
+            stops.extend(made.to.map(|to| {
+                let (router, is_met) = (net.ports[to].router, !(leg.is_own && place == 0));
+                let filters = filters(to, true).filter(|_| is_met).collect();
+                Stop { router, name: net.name(router).to_owned(), route: None, exit: None, filters }
+            }));
+        }
+        let ending = way.last().and_then(|made| made.ending);
+        let is_lost = !matches!(ending, None | Some(Ending::Delivered | Ending::Filtered));
+        let faults =
+            net.faults.iter().filter(|(routers, ..)| is_lost && net.parts[routers[0]] == net.parts[leg.router(net)]);
+        let words = |(routers, span, reason): &([usize; 2], Span, String)| {
+            let [first, second] =
+                [routers[0].min(routers[1]), routers[0].max(routers[1])].map(|router| net.name(router));
+            (*span, format!("{first} and {second} exchange no routes: {reason}"))
+        };
+        let mut faults: Vec<(Span, String)> = faults.map(words).collect();
+        faults.sort();
+        faults.dedup();
+        Trip { packet, stops, ending, faults }
+    }
+}

@@ -1,0 +1,94 @@
+//! What a route computation needs beyond policy: how protocols feed each other, RIP, and how packets are handled.
+
+use std::sync::Arc;
+
+use crate::{Attachment, Family, IpNet, Policy, Protocol, Setting, Span, Unmodelled};
+
+/// How OSPF came by a route.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum OspfKind {
+    IntraArea,
+    InterArea,
+    External1,
+    External2,
+}
+
+/// Which of a protocol's routes a statement takes. The default takes all.
+#[derive(Clone, Debug, Default, Hash)]
+pub struct Selection {
+    /// The name of an [`crate::Ospf`] process.
+    pub process: Option<String>,
+    /// Empty for all kinds.
+    pub kinds: Vec<OspfKind>,
+}
+
+/// A statement that puts the routes that the router uses into OSPF or RIP. Of several, the first that permits applies.
+#[derive(Clone, Debug, Hash)]
+pub struct Feed {
+    pub source: FeedSource,
+    /// It leaves the metric in [`crate::Scalar::Med`], the tag in [`crate::Scalar::Tag`], and for OSPF the extra
+    /// `metric-type` at `1` or `2`. A route comes to it with its own protocol's metric in `Med`.
+    pub policy: Arc<Policy>,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Hash)]
+pub enum FeedSource {
+    Protocol(Protocol, Selection),
+    /// The routes of every other protocol and process.
+    Any,
+    /// A default route: `always`, or else while the router uses one from another protocol or process.
+    Default {
+        always: bool,
+    },
+}
+
+#[derive(Debug, Hash)]
+pub struct Rip {
+    pub vrf: String,
+    pub family: Family,
+    pub span: Span,
+    pub distance: Setting<u32>,
+    pub links: Vec<RipLink>,
+    pub feeds: Vec<Feed>,
+}
+
+/// An interface that is in the process.
+#[derive(Clone, Debug, Hash)]
+pub struct RipLink {
+    /// The name of an [`crate::Interface`].
+    pub interface: String,
+    pub span: Span,
+    /// Whether its subnets are RIP routes without a feed.
+    pub is_announced: bool,
+    /// The policies on routes that are taken and sent, or `None` where none are. [`crate::Scalar::Med`] holds the
+    /// metric in the update, and [`crate::Scalar::Protocol`] says where a route that is sent came from.
+    pub takes: Option<Arc<Policy>>,
+    pub sends: Option<Arc<Policy>>,
+}
+
+/// How a router turns routes into forwarding, where vendors differ.
+#[derive(Debug, Default)]
+pub struct Forwarding {
+    /// Outbound ACLs see the packets that the router itself sends.
+    pub filters_own_packets: bool,
+    /// The filters on packets to the router itself, whichever interface they arrive on.
+    pub guards: Vec<Attachment>,
+    /// Redistributing an IGP also takes the connected subnets of its interfaces.
+    pub redistributes_attached: bool,
+    /// A static route's next hop must lie in a connected subnet.
+    pub needs_direct_next_hops: bool,
+    /// Every line outside the model that could change where a packet goes, or whether it does.
+    pub obstacles: Vec<Obstacle>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Obstacle {
+    pub line: Arc<Unmodelled>,
+    /// `None` if it may bear on any VRF.
+    pub vrf: Option<String>,
+    /// The one route that it bears on, if that is all.
+    pub prefix: Option<IpNet>,
+    /// `None` if it may bear on both.
+    pub family: Option<Family>,
+}
