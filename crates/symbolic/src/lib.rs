@@ -16,7 +16,7 @@ pub mod search;
 mod sets;
 
 pub use cache::Cache;
-pub use limit::{GaveUp, LEMMAS, Result};
+pub use limit::{GaveUp, LEMMAS, Result, until_limit};
 pub use logic::{Aspect, Atom, Exit, Formula, Gate, Literal, Logic, Outcome, State, Theory, Unknowns};
 pub use packets::{Addresses, Bounds, Extent, Index, Ladder, PacketSpace, Surveyor, Traffic};
 pub use reach::{Reach, Unreached, reach};

@@ -1,5 +1,7 @@
 //! Printed ranges must denote exactly the prefixes of their BDD.
 
+#![expect(clippy::unwrap_used, reason = "test support")]
+
 use routeproof_model::{Cond, IpNet, Node, PrefixList, PrefixRange, Route, Span, Test, eval};
 use routeproof_symbolic::{Cache, Constants, Logic, Ranges, Set, Space, State};
 use routeproof_testkit::Random;

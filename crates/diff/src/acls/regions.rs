@@ -3,9 +3,8 @@
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use routeproof_model::{Acl, Family, Packet, Rule, Unmodelled};
-use routeproof_symbolic::{Bounds, GaveUp, PacketSpace, Result, Set, Surveyor, Traffic};
+use routeproof_symbolic::{Bounds, GaveUp, PacketSpace, Result, Set, Surveyor, Traffic, until_limit};
 
 use super::align::{Cut, suspects};
 
@@ -43,7 +42,7 @@ struct Search<'a> {
 pub(super) fn compare(acls: [&Acl; 2], fragments: bool) -> Answer {
     let mut answer = Answer::default();
     Search::new(acls, false).run(&mut answer);
-    if fragments && !answer.is_partial {
+    if fragments && !answer.is_partial && answer.limit.is_none() {
         let lowered = acls.map(Acl::on_later_fragments);
         Search::new([&lowered[0], &lowered[1]], true).run(&mut answer);
     }
@@ -61,16 +60,16 @@ impl<'a> Search<'a> {
     fn run(&self, answer: &mut Answer) {
         let mut known: BTreeMap<[usize; 2], Set> = BTreeMap::new();
         for batch in suspects([&self.cuts[0], &self.cuts[1]]).chunks(BATCH) {
-            let examined: Vec<_> = batch.par_iter().map(|&(side, piece)| self.examine(side, piece)).collect();
-            for result in examined {
-                let divided = result.and_then(|(differing, doubts)| {
-                    answer.doubts.extend(doubts);
-                    self.divide(differing, &mut known, answer)
-                });
-                answer.limit = answer.limit.take().or(divided.err());
-                if answer.is_partial {
+            let (examined, limit) = until_limit(batch, || (), |(), &(side, piece)| self.examine(side, piece));
+            for (differing, doubts) in examined {
+                answer.doubts.extend(doubts);
+                answer.limit = self.divide(differing, &mut known, answer).err();
+                if answer.is_partial || answer.limit.is_some() {
                     return;
                 }
+            }
+            if limit.is_some() {
+                return answer.limit = limit;
             }
         }
     }

@@ -10,6 +10,9 @@ use super::nfa::{Nfa, State};
 use crate::limit::AUTOMATON_STATES;
 use crate::{Cache, GaveUp, Result};
 
+/// How many characters of an expression a message quotes.
+const QUOTED: usize = 100;
+
 /// Bounds the total size of the subsets, which a small number of states does not.
 const MAX_WORK: usize = 1000 * AUTOMATON_STATES;
 
@@ -30,7 +33,12 @@ impl Dfa {
     pub fn of(regex: &Regex, text: &Label, cache: &Cache) -> Result<Arc<Dfa>> {
         let built =
             cache.automata.get(Fingerprint::of(regex), || Dfa::build(regex).map(Arc::new).ok_or(GaveUp::Product));
-        built.map_err(|_| GaveUp::Regex(text.to_string()))
+        built.map_err(|_| {
+            let text = text.to_string();
+            GaveUp::Regex(
+                text.char_indices().nth(QUOTED).map_or(text.clone(), |(end, _)| format!("{}...", &text[..end])),
+            )
+        })
     }
 
     pub fn start(&self) -> u32 {

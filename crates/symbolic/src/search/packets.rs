@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use routeproof_model::eval::Step;
 use routeproof_model::{Acl, Match, Packet, Rule, Span, Unmodelled};
 
 use super::Found;
-use crate::{Bounds, GaveUp, Ladder, PacketSpace, Result, Set, Surveyor, Traffic};
+use crate::{Bounds, GaveUp, Ladder, PacketSpace, Result, Set, Surveyor, Traffic, until_limit};
 
 /// The most parts that a match is stated in.
 const MAX_PARTS: usize = 64;
@@ -63,20 +62,13 @@ pub fn packets(acl: &Acl, permit: bool, wanted: &Match, fragments: bool) -> Foun
 
 impl Search<'_> {
     fn run(&self) -> Found<PacketMatch> {
-        let examine = |space: &mut PacketSpace, place| Ok((self.decided(place, space)?, self.doubts(place, space)?));
-        let places = self.ladder.near(&self.bounds, usize::MAX).into_par_iter();
-        let answers: Vec<Result<_>> = places.map_init(|| PacketSpace::new(self.acl.family), examine).collect();
-        let (mut found, mut doubts) = (Found::default(), Vec::new());
-        for answer in answers {
-            match answer {
-                Ok((decided, lines)) => {
-                    found.matches.extend(decided);
-                    doubts.extend(lines);
-                }
-                Err(limit) => found.limit = Some(limit),
-            }
-        }
-        found.doubt(doubts);
+        let examine =
+            |space: &mut PacketSpace, &place: &usize| Ok((self.decided(place, space)?, self.doubts(place, space)?));
+        let places = self.ladder.near(&self.bounds, usize::MAX);
+        let (answers, limit) = until_limit(&places, || PacketSpace::new(self.acl.family), examine);
+        let (decided, doubts): (Vec<_>, Vec<_>) = answers.into_iter().unzip();
+        let mut found = Found { matches: decided.into_iter().flatten().collect(), limit, ..Found::default() };
+        found.doubt(doubts.concat());
         found
     }
 

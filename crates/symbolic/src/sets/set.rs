@@ -3,6 +3,7 @@
 //! Every BDD starts with the same variables for the prefix: the family, 128 address bits, then 8 bits of length. No
 //! set depends on the address bits beyond the length. The variables after these belong to a [`crate::Space`].
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -10,7 +11,7 @@ use biodivine_lib_bdd::{Bdd, BddPointer};
 use routeproof_model::Fingerprint;
 
 use super::builder::Builder;
-use crate::limit::BDD_NODES;
+use crate::limit::{BDD_NODES, BDD_STEPS, BDD_STEPS_PER_NODE};
 use crate::{GaveUp, Result};
 
 /// A variable's place in the order.
@@ -70,7 +71,23 @@ impl Set {
         if let Some(value) = other.value() {
             return Ok(self.mapped(|it| rule(Some(it), Some(value)) == Some(true)));
         }
-        Bdd::binary_op_with_limit(BDD_NODES, &self.0, &other.0, rule).map(|bdd| Set(Arc::new(bdd))).ok_or(GaveUp::Bdd)
+        self.combine_within(BDD_STEPS + BDD_STEPS_PER_NODE * (self.0.size() + other.0.size()), other, rule)
+    }
+
+    /// The library limits only the result, and asks the rule at each step. Once `steps` are spent, each is a leaf.
+    fn combine_within(
+        &self,
+        steps: usize,
+        other: &Set,
+        rule: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
+    ) -> Result<Set> {
+        let left = Cell::new(steps);
+        let metered = |a, b| {
+            left.set(left.get().saturating_sub(1));
+            if left.get() == 0 { Some(false) } else { rule(a, b) }
+        };
+        let result = Bdd::binary_op_with_limit(BDD_NODES, &self.0, &other.0, metered);
+        result.filter(|_| left.get() > 0).map(|bdd| Set(Arc::new(bdd))).ok_or(GaveUp::Bdd)
     }
 
     fn value(&self) -> Option<bool> {
@@ -201,5 +218,20 @@ impl Set {
     /// The prefixes that lead to a condition that is `kept`.
     pub(super) fn prefixes_with(&self, kept: impl Fn(usize) -> bool) -> Set {
         self.rebuilt(self.root(), |node| (self.node(node).variable >= ATTRIBUTES).then(|| node != 0 && kept(node)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use biodivine_lib_bdd::op_function::or;
+
+    use super::*;
+
+    #[test]
+    fn an_operation_that_runs_out_of_steps_gives_no_set() {
+        let pair = |bit| Set::variable(bit, true).and(&Set::variable(bit + 20, true)).unwrap();
+        let [left, right] = [0..5, 5..10].map(|bits| Set::union(&Vec::from_iter(bits.map(pair))).unwrap());
+        assert_eq!(left.combine_within(500, &right, or).err(), Some(GaveUp::Bdd));
+        assert_eq!(left.combine_within(50_000, &right, or).unwrap().support().len(), 20);
     }
 }
