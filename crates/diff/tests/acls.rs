@@ -1,5 +1,7 @@
 //! On seeded random ACLs, a comparison must account for every packet that the evaluator treats differently.
 
+#![expect(clippy::expect_used, reason = "test support")]
+
 use std::collections::BTreeSet;
 use std::sync::Arc;
 

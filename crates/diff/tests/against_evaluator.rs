@@ -1,5 +1,7 @@
 //! On seeded random policies, a comparison must account for every route that the evaluator treats differently.
 
+#![expect(clippy::expect_used, reason = "test support")]
+
 use std::sync::Arc;
 
 use routeproof_diff::{Comparison, Detail, Options, Verdict, compare};

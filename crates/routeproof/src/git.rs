@@ -7,9 +7,11 @@ use std::process::{Command, Output, Stdio};
 
 use routeproof_model::Problem;
 
+type Content = Option<Vec<u8>>;
+
 /// The content of each file at or below `path`, hidden ones aside, under the path that it has in the working tree.
 /// A link that leads to no file of the revision, or a submodule, has none.
-pub fn files(revision: &str, path: &Path) -> Result<Vec<(PathBuf, Option<Vec<u8>>)>, Problem> {
+pub fn files(revision: &str, path: &Path) -> Result<Vec<(PathBuf, Content)>, Problem> {
     path.metadata().map_err(|error| crate::files::missing(path, &error))?;
     let folder = if path.is_dir() { path } else { path.parent().unwrap_or(Path::new("")) };
     let git = Git(if folder.as_os_str().is_empty() { Path::new(".") } else { folder });

@@ -75,7 +75,7 @@ enum Learned {
 
 pub(super) fn check(network: &Network) -> Vec<Fault> {
     // For a router and those that do not hear it: the families.
-    let mut gaps: BTreeMap<(Speaker, Vec<Speaker>), (Vec<Family>, Vec<End>)> = BTreeMap::new();
+    let mut gaps: BTreeMap<_, (Vec<Family>, Vec<End>)> = BTreeMap::new();
     for family in Family::ALL {
         let mesh = Mesh::new(network.sessions(), family);
         for group in mesh.groups() {

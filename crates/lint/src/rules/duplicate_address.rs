@@ -71,7 +71,8 @@ fn is_host(net: IpNet) -> bool {
 
 /// An IPv6 subnet with no host bits leaves them to the router, which takes them from its MAC address.
 fn is_of_one_host(net: IpNet) -> bool {
-    !is_local_only(net.addr()) && !(net.addr().is_ipv6() && net.prefix_len() == 64 && net == net.trunc())
+    let is_bare_prefix = net.addr().is_ipv6() && net.prefix_len() == 64 && net == net.trunc();
+    !is_local_only(net.addr()) && !is_bare_prefix
 }
 
 fn is_anycast(config: Config, vrf: &str, own: &InterfaceAddress, holders: &Holders) -> bool {

@@ -20,7 +20,6 @@
 //! as a [duplicate address](duplicate-address.md).
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::net::IpAddr;
 
 use routeproof_model::Protocol;
 use routeproof_model::outline::RouterId;
@@ -28,7 +27,7 @@ use routeproof_model::outline::RouterId;
 use crate::{Config, Fault, Level, Network, words};
 
 pub(super) fn check(network: &Network) -> Vec<Fault> {
-    let mut claims: BTreeMap<(&str, IpAddr, Protocol), Vec<(Config, &RouterId)>> = BTreeMap::new();
+    let mut claims: BTreeMap<_, Vec<(Config, &RouterId)>> = BTreeMap::new();
     for &config in &network.configs {
         for it in config.outline.router_ids.iter().filter(|it| !it.id.is_unspecified() && is_in_force(config, it)) {
             let known = claims.entry((&it.vrf, it.id, it.protocol)).or_default();

@@ -2,7 +2,7 @@
 
 use routeproof_lint::{Fault, Level};
 use routeproof_model::{Router, Sources};
-use routeproof_report::{Finding, Note, Part, Report, Severity, words};
+use routeproof_report::{Finding, INCONCLUSIVE, Note, Part, Report, Severity, words};
 
 use crate::session::Session;
 
@@ -45,6 +45,10 @@ fn severity(level: Level) -> Severity {
     if level == Level::Error { Severity::Error } else { Severity::Warning }
 }
 
+fn reported_as(rule: &'static str, level: Level) -> &'static str {
+    if level == Level::Unchecked { INCONCLUSIVE } else { rule }
+}
+
 /// `faults` are of one rule.
 fn in_short(faults: &[&Fault], sources: &Sources) -> Vec<Finding> {
     let text = |fault: &Fault| {
@@ -58,7 +62,7 @@ fn in_short(faults: &[&Fault], sources: &Sources) -> Vec<Finding> {
     let mut findings: Vec<Finding> = alike.iter().map(|faults| quoted(faults, sources)).collect();
     if let Some(&&Fault { rule, level, .. }) = rest.first().and_then(|faults| faults.first()) {
         let title = format!("{} [{rule}]", words::count(rest.iter().map(Vec::len).sum(), "further finding"));
-        let mut finding = Finding { rule, ..Finding::new(severity(level), title) };
+        let mut finding = Finding { rule: reported_as(rule, level), ..Finding::new(severity(level), title) };
         let line = |faults: &Vec<&Fault>| {
             let others = if faults.len() > 1 { format!(" (and {} like it)", faults.len() - 1) } else { String::new() };
             format!("{}: {}{others}", place(faults[0], sources), faults[0].message)
@@ -79,7 +83,7 @@ fn place(fault: &Fault, sources: &Sources) -> String {
 fn quoted(alike: &[&Fault], sources: &Sources) -> Finding {
     let Fault { rule, level, router, message, lines, help } = alike[0];
     let mut finding = Finding::new(severity(*level), format!("{router}: {message} [{rule}]"));
-    (finding.rule, finding.help, finding.focus) = (rule, help.clone(), alike[0].line());
+    (finding.rule, finding.help, finding.focus) = (reported_as(rule, *level), help.clone(), alike[0].line());
     let others: Vec<String> = alike[1..].iter().map(|fault| place(fault, sources)).collect();
     finding.facts("also at", (!others.is_empty()).then(|| words::some_of(&others, OTHER_ROUTERS)));
     let (shown, further) = lines.split_at(lines.len().min(NOTES));
