@@ -53,6 +53,8 @@ test-install: wheel
 lint: | $(Z3)
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --manifest-path fuzz/Cargo.toml --target-dir $(BUILD) --all-targets -- -D warnings
 
 bench: build
 	cargo run --locked --release --package routeproof-bench -- $(ROUTEPROOF) $(BUILD)/bench $(ONLY)
