@@ -11,7 +11,7 @@ use routeproof_testkit::system::{Folder, Running, eventually, free_port};
 
 use crate::daemon;
 use crate::policies::{self, LISTS};
-use crate::speaker::{Speaker, Table, eventually, on_the_wire};
+use crate::speaker::{Speaker, Table, on_the_wire};
 
 const OWN_AS: u32 = 65000;
 
