@@ -159,13 +159,7 @@ impl<'a> Case<'_, 'a> {
 
     /// The same by computing the routes under every set of failures, as the benchmark's baseline does.
     pub fn decide_exhaustively(&self, most: usize) -> Found {
-        let all = || (0..self.net().links.len()).collect();
-        search::smallest(
-            &|failed, memo| Judgement { hot: all(), ..self.replay(failed, memo).0 },
-            &self.spared(),
-            most,
-            usize::MAX,
-        )
+        search::exhaustive(&|failed, memo| self.replay(failed, memo).0, &self.spared(), most, self.net().links.len())
     }
 
     /// Whether no way of the graph arrives at all.

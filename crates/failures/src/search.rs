@@ -68,6 +68,11 @@ pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usi
     found
 }
 
+/// The same by judging every set of the `links`.
+pub(crate) fn exhaustive(judge: &Judge, spared: &[usize], most: usize, links: usize) -> Found {
+    smallest(&|failed, memo| Judgement { hot: (0..links).collect(), ..judge(failed, memo) }, spared, most, usize::MAX)
+}
+
 /// Fails hot links outside `kept` until it breaks, and then restores every link that it can. The set that is left need
 /// not be a smallest.
 pub(crate) fn steered(judge: &Judge, kept: &[usize], most: usize) -> Option<Vec<usize>> {

@@ -43,8 +43,8 @@ pub struct PathComparison {
     pub outcome: Outcome,
 }
 
-/// Under any `most` failures, or under any at all.
-pub fn compare_paths<'a>(topologies: [&Topology<'a>; 2], most: Option<usize>) -> PathComparison {
+/// Under any `most` failures, or under any at all. With `is_exhaustive`, every set of them is tried for every class.
+pub fn compare_paths<'a>(topologies: [&Topology<'a>; 2], most: Option<usize>, is_exhaustive: bool) -> PathComparison {
     let vrfs = topologies.iter().flat_map(|it| it.routers).flat_map(|router| &router.vrfs).map(|vrf| vrf.name.as_str());
     let mut comparison = PathComparison::default();
     for vrf in vrfs.collect::<BTreeSet<_>>() {
@@ -54,7 +54,7 @@ pub fn compare_paths<'a>(topologies: [&Topology<'a>; 2], most: Option<usize>) ->
             let classifier = Classifier::new(family, nets.iter().flat_map(|net| net.acls.iter().cloned()).collect());
             let pairing = Pairing::new(nets);
             let shapes = [0, 1].map(|side| Shapes::new(nets[side], &pairing.ports[side]));
-            Pair { graphs: &graphs, nets, pairing, shapes, classifier }.compare(most, &mut comparison);
+            Pair { graphs: &graphs, nets, pairing, shapes, classifier, is_exhaustive }.compare(most, &mut comparison);
         }
     }
     comparison
@@ -66,6 +66,7 @@ struct Pair<'p, 'a> {
     pairing: Pairing,
     shapes: [Shapes; 2],
     classifier: Classifier,
+    is_exhaustive: bool,
 }
 
 /// Addresses that both networks route alike: within this prefix, and on these segments if they are attached.
@@ -199,10 +200,12 @@ impl<'a> Pair<'_, 'a> {
                 let is_known =
                     tally.distinct.contains(&key) || routes_alike && stops[0] == stops[1] && !class.is_doubtful();
                 let judge = |failed: &[usize], memo: &mut Memo| self.replay(&legs, failed, memo).0;
-                let found = if is_known {
-                    Found::default()
-                } else {
-                    search::smallest(&judge, &self.spared(&legs), most, budget)
+                let found = match () {
+                    () if self.is_exhaustive => {
+                        search::exhaustive(&judge, &self.spared(&legs), most, self.pairing.links.len())
+                    }
+                    () if is_known => Found::default(),
+                    () => search::smallest(&judge, &self.spared(&legs), most, budget),
                 };
                 tally.add(key, found, |failed| self.replay(&legs, failed, &mut Memo::default()).1);
             }

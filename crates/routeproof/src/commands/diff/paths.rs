@@ -20,7 +20,7 @@ pub fn run(args: &Diff, Sides { routers, names, .. }: &Sides, session: &mut Sess
     let topologies = routers.each_ref().map(|routers| Topology::new(routers));
     let comparison = crate::progress::watching(
         || "trying link failures".into(),
-        || compare_paths(topologies.each_ref(), args.failures),
+        || compare_paths(topologies.each_ref(), args.failures, args.baseline),
     );
     session.lap("comparing");
     let (status, verdict) = match () {
