@@ -1,5 +1,6 @@
 //! What a route computation needs beyond policy: how protocols feed each other, RIP, and how packets are handled.
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use crate::{Attachment, Family, IpNet, Policy, Protocol, Setting, Span, Unmodelled};
@@ -78,6 +79,8 @@ pub struct Forwarding {
     pub redistributes_attached: bool,
     /// A static route's next hop must lie in a connected subnet.
     pub needs_direct_next_hops: bool,
+    /// The addresses of HSRP, VRRP and their kin. Which router answers for one, as a next hop, is not modelled.
+    pub virtual_addresses: Vec<Setting<IpAddr>>,
     /// Every line outside the model that could change where a packet goes, or whether it does.
     pub obstacles: Vec<Obstacle>,
 }
@@ -87,7 +90,7 @@ pub struct Obstacle {
     pub line: Arc<Unmodelled>,
     /// `None` if it may bear on any VRF.
     pub vrf: Option<String>,
-    /// The one route that it bears on, if that is all.
+    /// If it bears only on the routes for addresses in this prefix.
     pub prefix: Option<IpNet>,
     /// `None` if it may bear on both.
     pub family: Option<Family>,

@@ -6,6 +6,7 @@ use routeproof_model::{Area, Family, Problem, Protocol, Router, Span};
 use super::bgp::Process;
 use super::blocks::{Block, Entry, Head};
 use super::dialects::{Global, Release};
+use super::forwarding::Globals;
 use super::interfaces::Interfaces;
 use super::lists::Lists;
 use super::ospf::Processes;
@@ -20,7 +21,7 @@ use super::values::decimal;
 use super::vrfs::Vrfs;
 use super::words::REDACTED;
 use crate::Vendor;
-use crate::common::{Sections, Unknowns};
+use crate::common::{Obstacles, Sections, Unknowns};
 
 #[derive(Default)]
 pub(super) struct Config<'a> {
@@ -38,6 +39,7 @@ pub(super) struct Config<'a> {
     pub rip: Rip,
     pub release: Release,
     pub outside: Outside<'a>,
+    pub globals: Globals<'a>,
     /// The last line of the latest block, if that holds a list, a policy or routes.
     modelled_end: Option<u32>,
 }
@@ -54,6 +56,9 @@ impl<'a> Config<'a> {
             _ => {}
         }
         let Block { head, node } = &block;
+        if head.is_none_or(|head| head.global.is_outside_the_model()) {
+            self.globals.read(&block);
+        }
         let follows_model = self.modelled_end.take().is_some_and(|end| node.line.span.line - 1 == end);
         let Some(head) = *head else {
             if follows_model {
@@ -148,6 +153,7 @@ impl<'a> Config<'a> {
 pub(super) struct Notes {
     pub unknowns: Unknowns,
     pub sections: Sections,
+    pub obstacles: Obstacles,
     pub warnings: Vec<Problem>,
     pub undefined: Vec<Undefined>,
 }
@@ -157,6 +163,7 @@ impl Notes {
         Notes {
             unknowns: Unknowns::new(vendor),
             sections: Sections::default(),
+            obstacles: Obstacles::default(),
             warnings: Vec::new(),
             undefined: Vec::new(),
         }

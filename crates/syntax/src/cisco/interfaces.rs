@@ -10,6 +10,7 @@ use routeproof_model::{
 use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
 use super::dialects::{Dialect, Global};
+use super::forwarding::Statements;
 use super::ospf::PortOspf;
 use super::outside::Outside;
 use super::packets::{Bindings, is_attachment};
@@ -28,10 +29,10 @@ pub(super) struct Interfaces<'a> {
 
 #[derive(Default)]
 pub(super) struct Port<'a> {
-    span: Span,
+    pub span: Span,
     description: Option<&'a str>,
     vrf: Option<&'a str>,
-    shutdown: bool,
+    pub shutdown: bool,
     primary: Option<InterfaceAddress>,
     others: BTreeMap<IpNet, Span>,
     /// Routes that come with an address which the config does not show.
@@ -39,6 +40,7 @@ pub(super) struct Port<'a> {
     site_map: Option<Unread<'a>>,
     pub filters: Bindings<'a>,
     pub ospf: PortOspf<'a>,
+    pub statements: Statements<'a>,
     /// The interface whose address it borrows.
     pub unnumbered: Option<String>,
     /// In kb/s.
@@ -117,6 +119,7 @@ impl<'a> Interfaces<'a> {
                 let area = if entry.body().into_iter().any(is_attachment) { Area::Acl } else { area };
                 notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
                 outside.scan(words.line);
+                port.statements.read(entry);
                 if area == Area::Acl {
                     outside.acl_uses.extend(words.chain(entry.body().into_iter().flatten()));
                 }
@@ -126,6 +129,10 @@ impl<'a> Interfaces<'a> {
             if let Some(names) = other_names.filter(|_| is_used) {
                 notes.sections.add(area, &section, node.line.span, names);
             }
+        }
+        let is_set_up = port.shutdown || port.vrf.is_some() || !port.filters.is_empty() || port.ospf.is_used();
+        if other_names.is_some() && is_set_up {
+            outside.unexpanded.push(Words::of(node.line));
         }
         self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
         self.with_site_map.extend(port.site_map.map(|_| name));
@@ -176,6 +183,10 @@ impl<'a> Port<'a> {
 
     pub fn address(&self, family: Family) -> Option<IpAddr> {
         self.addresses().into_iter().map(|own| own.net.addr()).find(|&address| Family::of(address) == family)
+    }
+
+    pub fn has_address(&self) -> bool {
+        self.primary.is_some() || !self.others.is_empty() || !self.open_protocols.is_empty()
     }
 
     pub fn digest(&self) -> Fingerprint {

@@ -7,6 +7,7 @@ mod bgp;
 mod blocks;
 mod config;
 mod dialects;
+mod forwarding;
 mod interfaces;
 mod lines;
 mod lists;
@@ -64,6 +65,7 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
     config.ospf.build(&mut router, &mut resolver)?;
     router.policies = resolver.named_policies()?;
     resolver.packet_filters(&mut router)?;
+    forwarding::build(&mut router, &mut resolver);
     let warnings = resolver.notes.finish(&mut router);
     Ok(Reading { router, warnings })
 }

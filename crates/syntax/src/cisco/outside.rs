@@ -43,6 +43,8 @@ pub(super) struct Outside<'a> {
     pub defined: FxHashSet<&'a str>,
     /// Of all those definitions together, since they refer to each other.
     pub definitions: Fingerprint,
+    /// Heads that name several interfaces, of which only the first has been set up.
+    pub unexpanded: Vec<Words<'a>>,
     /// Lines that may do anything to BGP.
     suspects: Vec<Unread<'a>>,
     /// Lines that apply configuration groups, and whether any group is about routes.

@@ -9,6 +9,7 @@ use super::config::Notes;
 use super::dialects::Dialect;
 use super::values::{address, decimal};
 use super::words::{Fault, UNKNOWN_OPTION, Unread, Words, is_redacted};
+use crate::common::{Extent, why};
 
 const NEVER_INSTALLED: u32 = 255;
 /// Each line looks through those that its prefix has so far.
@@ -127,6 +128,10 @@ impl<'a> StaticRoutes<'a> {
             );
         }
         if !unmodelled.contains(&("multicast", None)) {
+            let is_learned = route.next_hop == StaticNextHop::Via { address: None, interface: None };
+            if !negated && (is_learned || !unmodelled.is_empty()) {
+                notes.obstacles.add(route.span, words.line.text, why::STATIC, Extent::route(vrf, prefix));
+            }
             let routes = self.routes.entry((vrf, prefix)).or_default();
             routes.retain(|other| other.next_hop != route.next_hop);
             if routes.len() >= MAX_NEXT_HOPS && !negated {

@@ -8,12 +8,28 @@ use rustc_hash::FxHashMap;
 use super::resolver::Resolver;
 use super::vrfs::{Command, Statement};
 use super::words::Words;
+use crate::common::{Extent, why};
 
 /// What a leak from another table can bring.
 pub(super) const REPLICATED: [Protocol; 8] = {
     use Protocol::*;
     [Static, Connected, Ospf, Ospf3, Isis, Rip, Eigrp, Other]
 };
+
+/// The statements of a VRF that bring in no routes, but bear on those that it has.
+const OBSTACLES: [&str; 11] = [
+    "ip auto-discard",
+    "ip nht",
+    "ip protocol",
+    "ip route static",
+    "ipv6 nht",
+    "ipv6 protocol",
+    "ipv6 route static",
+    "maximum",
+    "shutdown",
+    "vnet",
+    "vni",
+];
 
 /// The default VRF first, then the others by name.
 pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
@@ -31,6 +47,7 @@ pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
     for (name, unread) in &config.static_routes.unread {
         let line = resolver.unmodelled(*unread);
         resolver.notes.sections.add(Area::StaticRoute, "static route options", line.span, line.key);
+        resolver.notes.obstacles.add(line.span, line.text.as_str(), why::STATIC, Extent::vrf(name));
         tables.get(name).open_protocols.push(Setting::new(Protocol::Static, line.span));
     }
     let suspects = config.outside.suspects();
@@ -51,6 +68,12 @@ pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
     vrfs.sort_by_key(|vrf| vrf.name != Vrf::DEFAULT);
     for vrf in &mut vrfs {
         vrf.static_routes.sort_by_key(|route| route.span);
+        for origination in vrf.bgp.iter().flat_map(|bgp| &bgp.originations) {
+            if matches!(origination.source, RouteSource::Protocol(Protocol::Other | Protocol::Local)) {
+                let extent = Extent::table(&vrf.name, origination.family);
+                resolver.notes.obstacles.add(origination.span, "redistribute", why::PROTOCOL, extent);
+            }
+        }
         open_unlisted(vrf, resolver.rules.table.is_shared_with_host);
         vrf.open_protocols.extend(everywhere.iter().cloned());
         vrf.open_protocols.sort_by_key(|protocol| (protocol.value, protocol.span));
@@ -105,6 +128,10 @@ fn add_leaks(tables: &mut Tables, resolver: &mut Resolver) {
             Command::ExportToGlobal => Some(Vrf::DEFAULT),
             _ => None,
         };
+        let hindered = receiver.map(|vrf| (vrf, why::LEAK));
+        if let Some((vrf, reason)) = hindered.or(OBSTACLES.contains(&unread.head).then_some((name, why::UNKNOWN))) {
+            resolver.notes.obstacles.add(unread.span(), unread.arguments.line.text, reason, Extent::vrf(vrf));
+        }
         let Some(table) = receiver.map(|receiver| tables.get(receiver)) else { continue };
         if *command == Command::Replicate {
             table.open_protocols.extend(REPLICATED.map(|protocol| Setting::new(protocol, unread.arguments.span())));

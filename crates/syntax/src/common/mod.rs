@@ -1,8 +1,10 @@
 //! What the readers of all vendors share.
 
 pub(crate) mod names;
+mod obstacles;
 mod sections;
 mod unknowns;
 
+pub(crate) use obstacles::{Extent, Obstacles, why};
 pub(crate) use sections::Sections;
 pub(crate) use unknowns::Unknowns;

@@ -3,6 +3,7 @@
 mod bgp;
 mod distances;
 mod firewall;
+mod forwarding;
 mod instances;
 mod interfaces;
 mod leaks;
@@ -44,10 +45,10 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
     let instances::Routing { vrfs, ospf, distances, tunings } = instances::read(root, &mut compiler)?;
 
     let foreign = compiler.notes.lines_of_foreign_policies(root);
-    let Notes { unknowns, sections, mut warnings, .. } = compiler.notes;
+    let Notes { unknowns, sections, obstacles, mut warnings, .. } = compiler.notes;
     warnings.sort_by_key(|warning| warning.span);
     warnings.dedup();
-    let router = Router {
+    let mut router = Router {
         hostname: root.get("system").and_then(|system| system.value_of("host-name")).map(|name| name.as_text()),
         file,
         vendor: Vendor::Junos.name(),
@@ -64,5 +65,6 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
         sections: sections.finish(),
         ..Router::default()
     };
+    forwarding::build(root, &mut router, obstacles);
     Ok(Reading { router, warnings })
 }

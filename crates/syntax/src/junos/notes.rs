@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::instances::Instance;
 use super::tree::{Gap, Node, Order};
 use crate::Vendor;
-use crate::common::{Sections, Unknowns};
+use crate::common::{Extent, Obstacles, Sections, Unknowns};
 
 /// All that is defined under one name, of whatever kind.
 #[derive(Default)]
@@ -23,6 +23,7 @@ struct Definition<'t> {
 pub(super) struct Notes<'t> {
     pub unknowns: Unknowns,
     pub sections: Sections,
+    pub obstacles: Obstacles,
     pub warnings: Vec<Problem>,
     /// Lines that may bear on every policy and every peering.
     pub pervasive: Vec<Arc<Unmodelled>>,
@@ -44,6 +45,7 @@ impl<'t> Notes<'t> {
         Notes {
             unknowns: Unknowns::new(Vendor::Junos),
             sections: Sections::default(),
+            obstacles: Obstacles::default(),
             warnings,
             pervasive: Vec::new(),
             gaps: Vec::new(),
@@ -83,7 +85,12 @@ impl<'t> Notes<'t> {
     /// A statement that may change any policy or peering.
     pub fn suspect_everything(&mut self, statement: Node<'t>, reason: &str) {
         let line = self.unmodelled_given(statement, reason, place_of(statement));
+        self.obstacle(statement, reason, Extent::ALL);
         self.pervasive.push(line);
+    }
+
+    pub fn obstacle(&mut self, statement: Node<'t>, reason: &str, extent: Extent) {
+        super::forwarding::note(&mut self.obstacles, statement, reason, extent);
     }
 
     pub fn gap(&mut self, gap: Gap<Node<'t>>) {
@@ -105,6 +112,10 @@ impl<'t> Notes<'t> {
     /// Notes that `holder` should have inherited from `cause`, if that could be about packet filters or OSPF.
     pub fn hidden_text(&mut self, cause: Node<'t>, holder: Node<'t>) {
         let mentions = |words: &[&str]| cause.subtree().chain(holder.ancestry()).any(|it| words.contains(&it.word()));
+        let routing = ["firewall", "interfaces", "protocols", "routing-instances", "routing-options", "security"];
+        if mentions(&routing) || cause.is_leaf() && holder.ancestry().next().is_none() {
+            self.obstacle(cause, "text that may bear on forwarding is missing here", Extent::ALL);
+        }
         let is_about_filters = mentions(&["firewall", "filter"]) || cause.is_leaf() && mentions(&["interfaces"]);
         let areas = [(Area::Acl, "filters", is_about_filters), (Area::Ospf, "OSPF", mentions(&["ospf", "ospf3"]))];
         for (area, subject, _) in areas.into_iter().filter(|&(.., applies)| applies) {

@@ -20,9 +20,10 @@ pub struct Case {
     checks: Vec<(String, Vec<String>)>,
 }
 
-pub const FILES: [&str; 7] = [
+pub const FILES: [&str; 8] = [
     include_str!("cases/bgp.txt"),
     include_str!("cases/filters.txt"),
+    include_str!("cases/forwarding.txt"),
     include_str!("cases/lists.txt"),
     include_str!("cases/ospf.txt"),
     include_str!("cases/policy.txt"),

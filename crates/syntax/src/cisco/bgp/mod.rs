@@ -7,6 +7,7 @@ mod filters;
 mod inheritance;
 mod neighbor_commands;
 mod neighbors;
+mod obstacles;
 mod option_values;
 mod options;
 mod origination;

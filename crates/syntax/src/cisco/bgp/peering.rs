@@ -8,6 +8,7 @@ use routeproof_model::{Area, Direction, Family, Fingerprint, Peer, Peering, Prob
 use super::exchange::Site;
 use super::inheritance::Inherited;
 use super::neighbors::{Neighbor, Subject};
+use super::obstacles::note_neighbor_option;
 use super::option_values::RemoteAs;
 use super::options::{Options, chosen};
 use super::suppression::Suppression;
@@ -16,6 +17,7 @@ use super::{AddressFamily, Flag, Reach, Settings, Template, View};
 use crate::cisco::dialects::Activation;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::is_redacted;
+use crate::common::{Extent, why};
 
 impl<'p, 'a> View<'p, 'a> {
     /// In the order of the file. `suspects` bear on every family.
@@ -83,6 +85,11 @@ impl<'p, 'a> View<'p, 'a> {
             exchanges: Vec::new(),
             other_families: Vec::new(),
         };
+        if let Some(source) = session.update_source.as_ref().filter(|_| peering.local_address.is_none())
+            && peering.peer.address().is_some()
+        {
+            resolver.notes.obstacles.add(source.span, "update-source", why::ADDRESS, Extent::vrf(self.vrf));
+        }
         let is_external = peering.remote_as.value.is_none() || peering.remote_as.value != peering.local_as.value;
         self.tune_session(&peering.peer, &session.dials, is_external, resolver);
         let by_default = self.active_by_default(&peering.peer, neighbor, &session, resolver);
@@ -108,6 +115,9 @@ impl<'p, 'a> View<'p, 'a> {
                     let line = activation.map(|(_, unread)| resolver.unmodelled_in(unread.because(reason), name));
                     resolver.labeled_sources.extend(line);
                     self.note_other_family(&peering.peer, name, &options, resolver);
+                    if name.contains("flow") {
+                        resolver.notes.obstacles.add(neighbor.span, name, why::STEERING, Extent::ALL);
+                    }
                     peering.other_families.push(name.clone());
                 }
             }
@@ -141,6 +151,9 @@ impl<'p, 'a> View<'p, 'a> {
         for (negated, head, words) in options.outside.iter().filter(|_| options.outside.len() > known) {
             let statement = (self.vrf, peer, negated, words);
             resolver.notes.sections.add(Area::Bgp, &format!("neighbor {head}"), words.span(), statement);
+            if !negated {
+                note_neighbor_option(self.vrf, head, *words, &mut resolver.notes.obstacles);
+            }
         }
     }
 
@@ -167,6 +180,7 @@ impl<'p, 'a> View<'p, 'a> {
         let is_open = session.suspects.is_empty() && !matches!(peer, Peer::Range(_));
         if session.remote_as.is_none() && is_open {
             resolver.notes.warn(neighbor.span, format!("neighbor {peer} has no `remote-as`; it is read as external"));
+            resolver.notes.obstacles.add(neighbor.span, &format!("neighbor {peer}"), why::BGP, Extent::vrf(self.vrf));
             resolver.notes.sections.add(
                 Area::Sessions,
                 "neighbors without `remote-as`",

@@ -51,6 +51,7 @@ impl<'a> Reader<'_, 'a> {
             }
             Some(Command::Tune(dial)) => {
                 if !self.tune(scope, dial, mood, entry.words)? {
+                    scope.note_partly_read(dial, whole, &mut self.notes.obstacles);
                     let area = if dial == Dial::Distance { Area::AdminDistance } else { Area::Bgp };
                     self.notes.sections.add(
                         area,
@@ -64,6 +65,9 @@ impl<'a> Reader<'_, 'a> {
             Some(Command::Outside(area)) => {
                 let statement = (scope.vrf, &scope.family, mood != Mood::Set, entry.words, entry.body());
                 self.notes.sections.add(area, head, span, statement);
+                if mood == Mood::Set {
+                    scope.note_outside(whole, &mut self.notes.obstacles);
+                }
                 Ok(())
             }
             _ => {

@@ -11,6 +11,7 @@ use crate::cisco::config::Notes;
 use crate::cisco::dialects::Dialect;
 use crate::cisco::phrases::Phrases;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words};
+use crate::common::{Extent, why};
 
 /// What feeds one family's BGP table.
 #[derive(Default)]
@@ -137,6 +138,7 @@ impl<'a> Sources<'a> {
         }
         if is_backdoor {
             notes.sections.add(Area::AdminDistance, "network backdoor", words.span(), net);
+            notes.obstacles.add(words.span(), words.line.text, why::DISTANCE, in_any_vrf(net));
         } else if !negated {
             self.networks.insert(net.trunc(), Setting::new(map, words.span()));
         }
@@ -218,7 +220,8 @@ impl<'a> Sources<'a> {
                 "suppress-map" => aggregate.suppress_map = Some(words.policy()?),
                 "attribute-map" | "route-map" => aggregate.attribute_map = Some(words.policy()?),
                 "advertise-only" => {
-                    notes.sections.add(Area::Bgp, "aggregate-address advertise-only", words.span(), net)
+                    notes.sections.add(Area::Bgp, "aggregate-address advertise-only", words.span(), net);
+                    notes.obstacles.add(words.span(), words.line.text, why::DISTANCE, in_any_vrf(net));
                 }
                 _ => {
                     aggregate.as_set = true;
@@ -258,6 +261,10 @@ impl<'a> Redistribution<'a> {
         }
         words.finish(())
     }
+}
+
+fn in_any_vrf(net: IpNet) -> Extent<'static> {
+    Extent { vrf: None, ..Extent::route("", net) }
 }
 
 fn classful(address: IpAddr) -> IpNet {

@@ -1,6 +1,6 @@
-//! What each dialect assumes of OSPF and of BGP's tuning where the config is silent.
+//! What each dialect assumes of OSPF, of BGP's tuning and of forwarding where the config is silent.
 
-use routeproof_model::{Knob, Protocol};
+use routeproof_model::{Family, Knob, Protocol};
 
 #[derive(Clone, Copy)]
 pub(in crate::cisco) struct OspfRules {
@@ -48,6 +48,16 @@ pub(in crate::cisco) struct TuningRules {
     pub distances: [u32; 3],
     pub paths: u32,
     pub on_by_default: &'static [Knob],
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::cisco) struct ForwardingRules {
+    /// The families that are routed without a line that says so.
+    pub routes_by_default: &'static [Family],
+    /// Each VRF needs its own such line.
+    pub routing_is_by_vrf: bool,
+    /// Redistributing an IGP takes the subnets of its interfaces too.
+    pub redistributes_attached: bool,
 }
 
 pub(super) const IOS_OSPF: OspfRules = OspfRules {
@@ -157,3 +167,11 @@ pub(super) const EOS_TUNING: TuningRules = TuningRules {
 pub(super) const FRR_TUNING: TuningRules = TuningRules { paths: 64, ..IOS_TUNING };
 pub(super) const FRR_DATACENTER_TUNING: TuningRules =
     TuningRules { timers: (3, 9), on_by_default: &[Knob::DeterministicMed], ..FRR_TUNING };
+
+pub(super) const IOS_FORWARDING: ForwardingRules =
+    ForwardingRules { routes_by_default: &[Family::Ipv4], routing_is_by_vrf: false, redistributes_attached: true };
+pub(super) const XR_FORWARDING: ForwardingRules = ForwardingRules { routes_by_default: &Family::ALL, ..IOS_FORWARDING };
+pub(super) const NXOS_FORWARDING: ForwardingRules = ForwardingRules { redistributes_attached: false, ..XR_FORWARDING };
+pub(super) const FRR_FORWARDING: ForwardingRules = NXOS_FORWARDING;
+pub(super) const EOS_FORWARDING: ForwardingRules =
+    ForwardingRules { routes_by_default: &[], routing_is_by_vrf: true, ..NXOS_FORWARDING };

@@ -81,6 +81,7 @@ const RULES: Rules = Rules {
     packets: PacketRules { implicit_icmpv6: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
     ospf: defaults::EOS_OSPF,
     tuning: defaults::EOS_TUNING,
+    forwarding: defaults::EOS_FORWARDING,
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(

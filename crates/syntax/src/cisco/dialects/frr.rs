@@ -91,6 +91,7 @@ const RULES: Rules = Rules {
     },
     ospf: defaults::FRR_OSPF,
     tuning: defaults::FRR_TUNING,
+    forwarding: defaults::FRR_FORWARDING,
 };
 
 fn in_release(rules: &mut Rules, release: Release) {

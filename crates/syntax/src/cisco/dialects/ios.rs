@@ -117,6 +117,7 @@ pub(super) const RULES: Rules = Rules {
     },
     ospf: defaults::IOS_OSPF,
     tuning: defaults::IOS_TUNING,
+    forwarding: defaults::IOS_FORWARDING,
 };
 
 pub(super) static GLOBALS: Phrases<Global> = Phrases::new(&[

@@ -21,7 +21,7 @@ use super::rpl::Definition;
 use super::words::abbreviates;
 use crate::Vendor;
 
-pub(super) use defaults::{OspfRules, TuningRules};
+pub(super) use defaults::{ForwardingRules, OspfRules, TuningRules};
 pub(super) use modes::{Appetite, Mode, UNKNOWN_MODE};
 pub(super) use rules::*;
 
@@ -111,6 +111,15 @@ pub(super) enum Global {
 }
 
 impl Global {
+    /// Whether no reader accounts for what it does to packets.
+    pub fn is_outside_the_model(self) -> bool {
+        match self {
+            Global::Igp(protocol) => !matches!(protocol, Protocol::Ospf | Protocol::Ospf3),
+            Global::Routing | Global::Definition | Global::Other | Global::Shared | Global::ApplyGroup => true,
+            _ => false,
+        }
+    }
+
     /// The word that ends its block, for blocks whose lines are not commands.
     pub fn closing_word(self) -> Option<&'static str> {
         match self {

@@ -72,6 +72,7 @@ const RULES: Rules = Rules {
     },
     ospf: defaults::NXOS_OSPF,
     tuning: defaults::NXOS_TUNING,
+    forwarding: defaults::NXOS_FORWARDING,
 };
 
 static GLOBALS: Phrases<Global> = Phrases::extending(

@@ -3,7 +3,7 @@
 
 use routeproof_model::{Changes, CommunityKind};
 
-use super::{OspfRules, TuningRules};
+use super::{ForwardingRules, OspfRules, TuningRules};
 use crate::cisco::lists::ListKind;
 
 #[derive(Clone, Copy)]
@@ -16,6 +16,7 @@ pub(in crate::cisco) struct Rules {
     pub packets: PacketRules,
     pub ospf: OspfRules,
     pub tuning: TuningRules,
+    pub forwarding: ForwardingRules,
 }
 
 #[derive(Clone, Copy)]

@@ -9,6 +9,7 @@ use super::link_options::{LinkOption, LinkOptions, NETWORKS};
 use super::{Id, Process, Processes, dotted, protocol_name};
 use crate::cisco::interfaces::Port;
 use crate::cisco::resolver::Resolver;
+use crate::common::{Extent, why};
 
 /// The processes of each VRF and family, in the order of the file.
 type Tables<'p, 'a> = BTreeMap<(&'a str, Family), Vec<(Id<'a>, &'p Process<'a>)>>;
@@ -24,6 +25,9 @@ impl<'a> Processes<'a> {
         for (name, port) in resolver.config.interfaces.named_ports() {
             let section = |_: &str| format!("OSPF on {name}");
             port.ospf.leftovers.digest(section, (), resolver);
+            if !port.shutdown {
+                port.ospf.leftovers.report(Extent::vrf(port.vrf()), &mut resolver.notes.obstacles);
+            }
             has_hidden_address |= !port.open_protocols.is_empty();
             for family in Family::ALL {
                 let processes = tables.get(&(port.vrf(), family)).map_or(&[][..], Vec::as_slice);
@@ -151,6 +155,12 @@ fn note_other_addresses(
             used.extend(area.as_ref().map(|area| area.span));
             if area.as_ref().map(|area| area.value) != areas[0].1.as_ref().map(|area| area.value) {
                 resolver.notes.sections.add(Area::Ospf, &format!("OSPF on {name}"), own.span, (own.net.trunc(), area));
+                // One that a statement covers may find neighbors of its own.
+                let extent =
+                    Extent { prefix: area.is_none().then(|| own.net.trunc()), ..Extent::route(port.vrf(), own.net) };
+                let reason =
+                    "OSPF treats this address and the interface's first one differently, which is not modelled";
+                resolver.notes.obstacles.add(own.span, &format!("address {}", own.net), reason, extent);
             }
         }
     }
@@ -168,12 +178,21 @@ impl Process<'_> {
     /// Digests the statements that bear on no known link. They `may_matter` if some interfaces are not known in full.
     fn note_idle(&self, id: Id, used: &BTreeSet<Span>, may_matter: bool, resolver: &mut Resolver) {
         let (sections, protocol) = (&mut resolver.notes.sections, protocol_name(id.family));
+        let hides_addresses = resolver.rules.table.is_shared_with_host;
         let area_if = |matters| if matters { Area::Ospf } else { Area::Other };
         for (&wildcard, areas) in &self.networks {
             for (&address, area) in areas {
                 let statement = (id.vrf, dotted(address), wildcard, area.value);
                 if !used.contains(&area.span) {
                     sections.add(area_if(may_matter), "OSPF networks without a known interface", area.span, statement);
+                    if hides_addresses {
+                        resolver.notes.obstacles.add(
+                            area.span,
+                            "network",
+                            why::ADDRESS,
+                            Extent::table(id.vrf, id.family),
+                        );
+                    }
                 } else if may_matter {
                     sections.add(Area::Other, "OSPF networks, on addresses that are not shown", area.span, statement);
                 }

@@ -2,6 +2,7 @@
 
 mod link_options;
 mod links;
+mod obstacles;
 mod policy;
 mod process;
 mod redistribution;
@@ -16,6 +17,7 @@ use routeproof_model::{
 
 use super::resolver::Resolver;
 use super::words::Words;
+use crate::common::Extent;
 use link_options::LinkOptions;
 use redistribution::{DefaultRoute, Redistributions};
 
@@ -121,6 +123,9 @@ impl<'a> Processes<'a> {
                 let context = (id.vrf, (processes.len() > 1).then_some(id.name));
                 let section = |topic: &str| format!("{} {topic}", protocol_name(id.family));
                 process.leftovers.digest(section, context, resolver);
+                for layer in self.layers(id, resolver).collect::<Vec<_>>() {
+                    layer.leftovers.report(Extent::table(id.vrf, id.family), &mut resolver.notes.obstacles);
+                }
                 if place == 0 {
                     router.distances.extend(process.distances(id));
                 } else {

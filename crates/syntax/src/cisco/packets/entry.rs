@@ -7,6 +7,7 @@ use super::groups::GroupKind;
 use crate::cisco::lists::{self, ListKind};
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
+use crate::common::{Extent, why};
 
 const SCTP: u32 = 132;
 
@@ -50,6 +51,8 @@ impl<'a> Resolver<'_, 'a> {
             let line = self.unmodelled_in(unread(fault.reason()?), (family, is_extended));
             if { rest }.any(|word| ACTIONS.contains(&word)) {
                 self.notes.sections.add_in_order(Area::Acl, &format!("actions of {head} {name}"), span, line.key);
+                let extent = Extent { family: Some(family), ..Extent::ALL };
+                self.notes.obstacles.add(span, words.line.text, why::STEERING, extent);
             }
             tests.push(Match::Unknown(line));
         }

@@ -40,6 +40,11 @@ pub(super) fn is_verdict(node: Node) -> bool {
     matches!(node.word(), "accept" | "discard" | "reject" | "next")
 }
 
+/// Whether an action is known to send no packet another way.
+pub(in crate::junos) fn leaves_path_alone(action: Node) -> bool {
+    is_verdict(action) || OBSERVERS.contains(&action.word()) || TREATMENTS.contains(&action.word())
+}
+
 impl<'t> Reader<'_, 't> {
     pub(super) fn term(&mut self, term: Term<'t>, rules: &mut Vec<Rule>) -> Result<(), Problem> {
         let matches = self.conditions(term, rules)?;

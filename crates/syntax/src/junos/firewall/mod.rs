@@ -12,6 +12,8 @@ use std::sync::Arc;
 use routeproof_model::{Acl, Area, Attachment, Family, Fingerprint, LaterFragments, Match, Problem, Rule, Span};
 use rustc_hash::FxHashMap;
 
+pub(super) use actions::leaves_path_alone;
+
 use super::lists::Lists;
 use super::notes::Notes;
 use super::tree::Node;

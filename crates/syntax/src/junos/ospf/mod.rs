@@ -7,15 +7,22 @@ use std::net::Ipv4Addr;
 
 use routeproof_model::{Area, AreaKind, Family, Feed, FeedSource, Ospf, OspfArea, Problem, Setting};
 
+use super::forwarding::is_among;
 use super::instances::Instance;
 use super::notes::Notes;
 use super::policy::Compiler;
 use super::tree::Node;
 use super::values::decimal;
+use crate::common::{Extent, why};
 
 /// In bits per second.
 const DEFAULT_REFERENCE: u64 = 100_000_000;
 const MEGA: u64 = 1_000_000;
+
+/// Outside the model, and unable to change a route once all has settled.
+const HARMLESS: &str = "backup-spf-options demand-circuit domain-id domain-vpn-tag flood-reduction graceful-restart \
+    link-protection lsa-refresh-interval no-eligible-backup no-neighbor-down-notification node-link-protection \
+    poll-interval rib-group route-type-community retransmit-interval spf-options te-metric transit-delay";
 
 /// The process being read.
 struct Process<'t> {
@@ -115,6 +122,24 @@ impl<'t> Process<'t> {
     fn leave_out(&self, statement: Node<'t>, notes: &mut Notes<'t>) {
         let keyword = if statement.is_keyword() { statement } else { statement.parent() };
         notes.outside_with_definitions(Area::Ospf, &format!("{} {}", self.node.word(), keyword.word()), statement);
+        let is_harmless = match statement.word() {
+            // An entry for an interface that does not exist does nothing.
+            _ if !statement.is_keyword() => {
+                !statement.has("secondary") && keyword.word() == "interface" && !self.is_stated_twice(statement)
+            }
+            "overload" => statement.has("timeout"),
+            "traffic-engineering" => statement.is_leaf(),
+            _ => is_among(statement, HARMLESS),
+        };
+        // A realm holds the routes of another family.
+        let family = (statement.word() != "realm").then_some(self.family);
+        if !is_harmless {
+            notes.obstacle(statement, why::OSPF, Extent { family, ..Extent::vrf(self.instance.name) });
+        }
+    }
+
+    fn is_stated_twice(&self, entry: Node<'t>) -> bool {
+        self.node.each("area").filter(|area| area.at(&["interface", entry.word()]).is_some()).count() > 1
     }
 
     fn leave_out_all_but(&self, block: Node<'t>, read: &[&str], notes: &mut Notes<'t>) {

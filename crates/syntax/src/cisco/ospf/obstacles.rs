@@ -1,0 +1,65 @@
+//! Which of the OSPF statements outside the model could change a route.
+
+use routeproof_model::Area;
+
+use super::Leftovers;
+use crate::cisco::phrases::Phrases;
+use crate::cisco::values::decimal;
+use crate::cisco::words::Words;
+use crate::common::{Extent, Obstacles, why};
+
+/// Routers share the load among at least this many paths unless they are told otherwise.
+const USUAL_PATHS: u32 = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Harmless,
+    /// Off unless configured, so its `no` is harmless.
+    Feature,
+    Labels,
+    Paths,
+    MaxMetric,
+}
+
+static KINDS: Phrases<Kind> = Phrases::new(&[
+    (
+        Kind::Harmless,
+        "address-family ipv4 multicast, adjacency, bfd, capability lls, capability vrf-lite, demand-circuit, \
+         description, domain-id, domain-tag, flood-reduction, ignore, limit retransmissions, ospf abr-type cisco, \
+         ospf opaque-lsa, ospf write-multiplier, packet-size, resync-timeout, retransmission-threshold, socket, \
+         write-multiplier",
+    ),
+    (
+        Kind::Feature,
+        "database-filter, distance, distribute-list, filter-list, neighbor, prefix-suppression, shutdown, \
+         summary-address, summary-prefix, table-map, virtual-link",
+    ),
+    (Kind::Labels, "mpls, mpls-te, prefix-sid, segment-routing"),
+    (Kind::Paths, "maximum paths, maximum-paths"),
+    (Kind::MaxMetric, "max-metric"),
+]);
+
+impl Leftovers<'_> {
+    pub(super) fn report(&self, extent: Extent, obstacles: &mut Obstacles) {
+        for &(area, _, words) in self.0.values() {
+            if let Some(reason) = reason(area, words) {
+                obstacles.add(words.span(), words.line.text, reason, extent);
+            }
+        }
+    }
+}
+
+/// The topic of a leftover may have been taken from its words, so the line is read again.
+fn reason(area: Area, words: Words) -> Option<&'static str> {
+    let (negated, mut whole) = words.line.command();
+    let kind = KINDS.take(&mut whole).map(|(kind, _)| kind).or_else(|| KINDS.find(words));
+    match kind {
+        Some(Kind::Harmless) => None,
+        Some(_) if negated => None,
+        Some(Kind::Labels) => Some(why::MPLS),
+        Some(Kind::Paths) if whole.peek().and_then(decimal).is_some_and(|paths| paths >= USUAL_PATHS) => None,
+        Some(Kind::MaxMetric) if whole.any(|word| word == "on-startup") => None,
+        _ if area == Area::Other => None,
+        _ => Some(if area == Area::AdminDistance { why::DISTANCE } else { why::OSPF }),
+    }
+}
