@@ -1,0 +1,84 @@
+//! Collects the routes of one capture.
+
+use routeproof_model::{Family, IpNet, Problem, Span, Vrf};
+use rustc_hash::FxHashMap;
+
+use crate::lines::{Line, is_host};
+use crate::{Action, Capture, Hop, Result, Route, Table, interfaces};
+
+/// Words that make a command show a part of the table.
+const FILTERS: [&str; 19] = [
+    "include", "inc", "i", "exclude", "begin", "section", "match", "except", "grep", "head", "protocol", "bgp", "ospf",
+    "isis", "eigrp", "rip", "static", "connected", "longer-prefixes",
+];
+
+pub struct Builder {
+    /// The VRF of the routes that come next.
+    pub vrf: String,
+    pub capture: Capture,
+    /// Each route's place in its table.
+    places: FxHashMap<(usize, IpNet), usize>,
+}
+
+pub fn truncated(span: Span, sign: impl std::fmt::Display) -> Problem {
+    Problem::new(span, format!("the table is incomplete: {sign}")).with_help("capture all of it, with paging turned off")
+}
+
+impl Builder {
+    pub fn new() -> Builder {
+        Builder { vrf: Vrf::DEFAULT.into(), capture: Capture::default(), places: FxHashMap::default() }
+    }
+
+    /// Whether the line comes from the terminal session and not from the table.
+    pub fn takes_noise(&mut self, line: Line) -> Result<bool> {
+        if line.text.contains("--More--") || line.text.contains("---(more") {
+            return Err(truncated(line.span, "the pager stopped here"));
+        }
+        let Some((host, command)) = line.prompt() else { return Ok(line.is_chatter()) };
+        self.capture.hostname = self.capture.hostname.take().or((!host.is_empty()).then(|| host.into()));
+        let mut words: Vec<&str> = command.split([' ', '|', '"', '\'']).filter(|word| !word.is_empty()).collect();
+        let vrf = words.iter().position(|word| *word == "vrf").filter(|at| at + 1 < words.len());
+        // Some tables do not say which VRF they are of.
+        self.vrf = vrf.map(|at| words.remove(at + 1)).filter(|it| !["all", "*"].contains(it)).unwrap_or(Vrf::DEFAULT).into();
+        match words.iter().find(|word| FILTERS.contains(word)) {
+            Some(word) => Err(truncated(line.span, format!("`{word}` leaves routes out"))),
+            None => Ok(true),
+        }
+    }
+
+    pub fn stray(&mut self, span: Span) {
+        self.capture.strays.push((span, "this line of the table is not understood"));
+    }
+
+    fn table(&self, prefix: IpNet) -> Option<usize> {
+        self.capture.tables.iter().rposition(|it| it.vrf == self.vrf && it.family == Family::of(prefix.addr()))
+    }
+
+    pub fn has(&self, prefix: IpNet) -> bool {
+        self.table(prefix).is_some_and(|table| self.places.contains_key(&(table, prefix)))
+    }
+
+    /// Adds a next hop to the route for `prefix`, which the line `head` names.
+    pub fn add(&mut self, prefix: IpNet, head: Span, action: Action, span: Span) {
+        let table = self.table(prefix).unwrap_or_else(|| {
+            let (vrf, family) = (self.vrf.clone(), Family::of(prefix.addr()));
+            self.capture.tables.push(Table { vrf, family, routes: Vec::new() });
+            self.capture.tables.len() - 1
+        });
+        let routes = &mut self.capture.tables[table].routes;
+        let place = *self.places.entry((table, prefix)).or_insert(routes.len());
+        routes.extend((place == routes.len()).then(|| Route { prefix, span: head, hops: Vec::new() }));
+        let action = match action {
+            Action::Connected(name) if is_host(prefix) && interfaces::is_loopback(&name) => Action::Local(Some(name)),
+            other => other,
+        };
+        let (hops, is_local) = (&mut routes[place].hops, |action: &Action| matches!(action, Action::Local(_)));
+        // An own address is also listed as connected, but its packets stay in the router.
+        if is_local(&action) {
+            hops.retain(|hop| is_local(&hop.action));
+        }
+        if !hops.first().is_some_and(|hop| is_local(&hop.action)) {
+            hops.push(Hop { action, span });
+        }
+    }
+}

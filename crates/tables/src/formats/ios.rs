@@ -1,0 +1,147 @@
+//! `show ip route` and `show ipv6 route` of IOS and EOS, and `show route` of IOS-XR.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+use routeproof_model::{IpNet, Span};
+
+use crate::builder::{Builder, truncated};
+use crate::lines::{Line, is_host, prefix};
+use crate::{Action, Result, phrase};
+
+/// The letters that a route's first code can start with.
+const CODES: &str = "ABCDEGHIKLMNOPRSUVaeghilmnorst";
+
+pub fn is_sign(line: Line) -> bool {
+    let is_route = || head(line).is_some_and(|(_, _, rest)| rest.contains("] via ") || rest.starts_with("is directly"));
+    ["Codes: ", "Source Codes:", "Gateway of last resort"].iter().any(|it| line.text.starts_with(it)) || is_route()
+}
+
+/// The codes, the destination and the rest of a line that starts a route.
+fn head(line: Line<'_>) -> Option<(&str, &str, &str)> {
+    let destination = line.text.split([' ', '\t', ',']).find(|word| word.len() > 2 && prefix(word).is_some())?;
+    let (codes, rest) = line.text.split_once(destination)?;
+    let is_code = |code: &str| code.len() <= 5 && code != "via" && code.chars().all(|c| c.is_ascii_alphanumeric() || "*+%&>".contains(c));
+    let is_route = codes.starts_with(|c| CODES.contains(c)) && codes.split_whitespace().count() <= 3 && codes.split_whitespace().all(is_code);
+    is_route.then_some((codes, destination, rest.trim()))
+}
+
+/// The heading of the routes in one classful network.
+struct Block {
+    network: IpNet,
+    /// The length of those that state none.
+    length: Option<u8>,
+    announced: usize,
+    seen: usize,
+    span: Span,
+}
+
+struct Entry<'a> {
+    codes: &'a str,
+    prefix: IpNet,
+    span: Span,
+    /// The words of each next hop.
+    hops: Vec<(String, Span)>,
+}
+
+pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
+    let (mut entry, mut block, mut is_legend) = (None::<Entry>, None::<Block>, false);
+    for &line in lines {
+        let words = line.words();
+        let continues = ["via", "is", "directly"].contains(&words[0]) || phrase::is_metric(words[0]) || phrase::is_age(words[0].trim_end_matches(','));
+        if let Some(entry) = entry.as_mut().filter(|_| continues) {
+            entry.extend(line.text, line.span);
+            continue;
+        }
+        entry.take().into_iter().for_each(|entry| entry.finish(builder));
+        if let Some((codes, destination, rest)) = head(line) {
+            is_legend = false;
+            match destination_prefix(destination, block.as_ref()) {
+                Some(prefix) => {
+                    block.iter_mut().filter(|it| it.network.contains(&prefix)).for_each(|it| it.seen += 1);
+                    entry.insert(Entry { codes, prefix, span: line.span, hops: Vec::new() }).extend(rest, line.span);
+                }
+                None => builder.stray(line.span),
+            }
+            continue;
+        }
+        match words[..] {
+            _ if builder.takes_noise(line)? => {}
+            ["Codes:", ..] | ["Source", "Codes:"] => is_legend = true,
+            ["VRF:", name] | ["VRF", "name:", name] | ["Routing", "Table:", name] | ["IPv6", "Routing", "Table", "-", name, "-", ..] => builder.vrf = name.into(),
+            ["Gateway", "of", "last", ..] | ["IPv6", "Routing", "Table", ..] | ["Displaying", _, "of", ..] | ["%", "No", "matching", "routes", ..] => {}
+            [network, "is", "subnetted,", count, ..] | [network, "is", "variably", "subnetted,", count, ..] => {
+                builder.capture.warnings.extend(block.take().and_then(|it| it.shortfall()));
+                block = Block::new(network, count, words[2] != "variably", line.span);
+                block.is_none().then(|| builder.stray(line.span));
+            }
+            _ if is_legend && line.text.contains(" - ") => {}
+            _ => builder.stray(line.span),
+        }
+    }
+    if let Some(entry) = entry.as_ref().filter(|entry| entry.hops.is_empty()) {
+        return Err(truncated(entry.span, "its last route has no next hop"));
+    }
+    let last = entry.as_ref().map(|entry| entry.prefix);
+    entry.into_iter().for_each(|entry| entry.finish(builder));
+    let ends_inside = block.as_ref().is_some_and(|it| it.seen == 0 || last.is_some_and(|last| it.network.contains(&last)));
+    match block.and_then(|it| it.shortfall()) {
+        Some(problem) if ends_inside => return Err(problem),
+        other => builder.capture.warnings.extend(other),
+    }
+    Ok(())
+}
+
+fn classful(address: Ipv4Addr) -> IpNet {
+    IpNet::new_assert(address.into(), [8, 16, 24][address.octets()[0].leading_ones().min(2) as usize]).trunc()
+}
+
+fn destination_prefix(word: &str, block: Option<&Block>) -> Option<IpNet> {
+    let Ok(IpAddr::V4(address)) = word.parse() else { return word.contains('/').then(|| prefix(word))? };
+    let net = match block.filter(|block| block.network == classful(address)) {
+        Some(block) => IpNet::new(address.into(), block.length?).ok()?.trunc(),
+        None => classful(address),
+    };
+    (net.addr() == address).then_some(net)
+}
+
+impl Block {
+    fn new(network: &str, count: &str, is_uniform: bool, span: Span) -> Option<Block> {
+        let IpNet::V4(net) = network.parse().ok()? else { return None };
+        let length = is_uniform.then_some(net.prefix_len());
+        Some(Block { network: classful(net.addr()), length, announced: count.parse().ok()?, seen: 0, span })
+    }
+
+    fn shortfall(self) -> Option<routeproof_model::Problem> {
+        let Block { announced, seen, span, .. } = self;
+        (seen < announced).then(|| truncated(span, format!("it lists {seen} of these {announced} subnets")))
+    }
+}
+
+impl Entry<'_> {
+    fn extend(&mut self, text: &str, span: Span) {
+        let starts_hop = text.split_whitespace().find(|word| !phrase::is_metric(word)).map(|word| ["via", "is", "directly"].contains(&word));
+        match (starts_hop, self.hops.last_mut()) {
+            (None, _) => {}
+            (Some(false), Some((words, _))) => *words += &format!(" {text}"),
+            _ => self.hops.push((text.into(), span)),
+        }
+    }
+
+    fn finish(self, builder: &mut Builder) {
+        let Entry { codes, prefix, span: head, mut hops } = self;
+        // A repair path is used only after a failure.
+        hops.retain(|(words, _)| !words.contains("(!)"));
+        if hops.is_empty() {
+            builder.add(prefix, head, Action::UNREAD, head);
+        }
+        for (words, span) in hops {
+            let action = match (codes.split([' ', '*']).next(), phrase::action(&words)) {
+                _ if codes.contains('%') => Action::Unknown("the next hop is overridden by one that is not shown"),
+                (Some("L" | "LC"), action) if is_host(prefix) => action.local(),
+                (Some("C"), action) => action.connected(),
+                (_, action) => action,
+            };
+            builder.add(prefix, head, action, span);
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Linux's `ip route` and `ip -j route`, for either family.
+
+use std::net::IpAddr;
+
+use routeproof_model::{Family, IpNet, Span, Vrf};
+use rustc_hash::FxHashMap;
+
+use crate::builder::Builder;
+use crate::json::Json;
+use crate::lines::{Line, prefix};
+use crate::{Action, Result};
+
+const TYPES: [&str; 9] = ["unicast", "local", "broadcast", "anycast", "multicast", "blackhole", "unreachable", "prohibit", "throw"];
+const FLAGS: [&str; 9] = ["onlink", "linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap", "notify", "pervasive"];
+/// The keys that are read, and those that have no bearing on where a packet goes.
+const KNOWN: [&str; 24] = [
+    "type", "dst", "gateway", "via", "dev", "table", "metric", "prefsrc", "flags", "nexthops", "protocol", "scope", "pref",
+    "weight", "nhid", "expires", "metrics", "mtu", "advmss", "hoplimit", "initcwnd", "initrwnd", "error", "realm",
+];
+
+/// The keys and values of a route or of one of its next hops. A flag is a key too.
+#[derive(Default)]
+struct Fields<'a>(Vec<(&'a str, &'a str)>);
+
+struct Entry<'a> {
+    fields: Fields<'a>,
+    hops: Vec<(Fields<'a>, Span)>,
+    span: Span,
+}
+
+impl<'a> Fields<'a> {
+    fn get(&self, key: &str) -> Option<&'a str> {
+        self.0.iter().find(|field| field.0 == key).map(|field| field.1)
+    }
+
+    fn of_json(object: &'a Json) -> Fields<'a> {
+        let flags = object.each("flags").iter().map(|flag| (flag.as_text().unwrap_or_default(), ""));
+        let value = |value: &'a Json| value.as_text().or(value.text("host")).unwrap_or_default();
+        Fields(object.entries().iter().map(|(key, it)| (key.as_ref(), value(it))).chain(flags).collect())
+    }
+
+    fn of_words(words: &[&'a str]) -> Fields<'a> {
+        let (mut fields, mut words) = (Fields::default(), words.iter().copied().filter(|it| !["inet", "inet6", "lock"].contains(it)));
+        while let Some(word) = words.next() {
+            let key = [("via", "gateway"), ("src", "prefsrc"), ("proto", "protocol")].iter().find(|it| it.0 == word).map_or(word, |it| it.1);
+            fields.0.push((key, if FLAGS.contains(&word) { "" } else { words.next().unwrap_or_default() }));
+        }
+        fields
+    }
+
+    fn action(&self) -> Action {
+        match self.0.iter().map(|field| field.0).find(|key| !KNOWN.contains(key) && !FLAGS.contains(key)) {
+            Some("encap") => Action::TUNNELLED,
+            Some("from" | "src" | "tos") => Action::Unknown("routes that test more than the destination are not followed"),
+            Some(_) => Action::UNREAD,
+            None if self.get("linkdown").is_some() => Action::Unknown("the link is down, and a sysctl decides whether the route is used"),
+            None if self.get("dev") == Some("") => Action::UNREAD,
+            None => Action::via_text(self.get("gateway").or(self.get("via")), self.get("dev"), None),
+        }
+    }
+}
+
+impl Entry<'_> {
+    /// `default` does not say which family it is of.
+    fn family(&self) -> Option<Family> {
+        let all = || [&self.fields].into_iter().chain(self.hops.iter().map(|hop| &hop.0));
+        let address = ["dst", "prefsrc", "gateway"].iter().find_map(|key| all().find_map(|it| prefix(it.get(key)?)));
+        match self.fields.get("dst") {
+            Some("default") if self.fields.get("pref").is_some() => Some(Family::Ipv6),
+            _ => address.map(|net| Family::of(net.addr())),
+        }
+    }
+
+    fn actions(&self) -> Vec<(Action, Span)> {
+        let own = self.fields.action();
+        let only = match self.fields.get("type").unwrap_or("unicast") {
+            _ if matches!(own, Action::Unknown(_)) && own != Action::UNREAD => own,
+            "local" | "broadcast" | "anycast" => Action::Local(self.fields.get("dev").map(Into::into)),
+            "blackhole" | "unreachable" | "prohibit" | "multicast" => Action::Discard,
+            "unicast" if !self.hops.is_empty() => {
+                let alive = self.hops.iter().filter(|(hop, _)| hop.get("dead").is_none());
+                return alive.map(|(hop, span)| (hop.action(), *span)).collect();
+            }
+            "unicast" if self.fields.get("protocol") == Some("kernel") && self.fields.get("gateway").is_none() => own.connected(),
+            "unicast" => own,
+            _ => Action::UNREAD,
+        };
+        if self.fields.get("dead").is_some() { Vec::new() } else { vec![(only, self.span)] }
+    }
+}
+
+fn add(entries: &[Entry], builder: &mut Builder) {
+    let (mut best, mut routes) = (FxHashMap::<IpNet, u64>::default(), Vec::new());
+    builder.vrf = Vrf::DEFAULT.into();
+    for entry in entries {
+        let family = entry.family().unwrap_or(Family::Ipv4);
+        let destination = entry.fields.get("dst").and_then(|it| if it == "default" { Some(family.net(0, 0)) } else { prefix(it) });
+        let metric = entry.fields.get("metric").map_or(Some(0), |metric| metric.parse::<u32>().ok());
+        let rank = match (entry.fields.get("table"), metric) {
+            (Some("local" | "255"), _) => Some(0),
+            (None | Some("main" | "254"), metric) => metric.map(|metric| u64::from(metric) + 1),
+            _ => {
+                builder.capture.strays.push((entry.span, "`ip rule` or a VRF decides which packets use this table"));
+                continue;
+            }
+        };
+        let (Some((prefix, rank)), actions) = (destination.zip(rank), entry.actions()) else {
+            builder.stray(entry.span);
+            continue;
+        };
+        // A route that holds for only some packets leaves those after it in use too.
+        if actions.iter().any(|(action, _)| !matches!(action, Action::Unknown(_))) {
+            best.entry(prefix).and_modify(|best| *best = rank.min(*best)).or_insert(rank);
+        }
+        routes.push((prefix, rank, entry, actions));
+    }
+    for (prefix, rank, entry, actions) in routes {
+        let own = entry.fields.get("prefsrc").and_then(|text| text.parse::<IpAddr>().ok());
+        if let (Some(own), [(Action::Connected(interface), _)]) = (own, &actions[..]) {
+            builder.add(own.into(), entry.span, Action::Local(Some(interface.clone())), entry.span);
+        }
+        if best.get(&prefix).is_none_or(|&best| rank <= best) {
+            actions.into_iter().for_each(|(action, span)| builder.add(prefix, entry.span, action, span));
+        }
+    }
+}
+
+/// The type, the destination and the rest.
+fn head<'w, 'a>(words: &'w [&'a str]) -> Option<(&'a str, &'a str, &'w [&'a str])> {
+    let (kind, words) = if TYPES.contains(words.first()?) { (words[0], &words[1..]) } else { ("unicast", words) };
+    words.split_first().filter(|(it, _)| **it == "default" || prefix(it).is_some()).map(|(it, rest)| (kind, *it, rest))
+}
+
+pub fn is_sign(line: Line) -> bool {
+    head(&line.words()).is_some_and(|(_, _, rest)| rest.contains(&"dev"))
+}
+
+pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
+    let mut entries = Vec::<Entry>::new();
+    for &line in lines {
+        let words = line.words();
+        match (head(&words), entries.last_mut()) {
+            (Some((kind, destination, rest)), _) => {
+                let mut fields = Fields::of_words(rest);
+                fields.0.extend([("type", kind), ("dst", destination)]);
+                entries.push(Entry { fields, hops: Vec::new(), span: line.span });
+            }
+            (_, Some(entry)) if words[0] == "nexthop" => entry.hops.push((Fields::of_words(&words[1..]), line.span)),
+            _ if builder.takes_noise(line)? => {}
+            _ => builder.stray(line.span),
+        }
+    }
+    add(&entries, builder);
+    Ok(())
+}
+
+pub fn is_document(root: &Json) -> bool {
+    // `ip -j neigh` has `dst` too.
+    root.is_list() && root.items().iter().any(|route| route.get("dst").is_some() && route.get("state").is_none())
+}
+
+pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
+    let entries = root.items().iter().map(|route| {
+        let span = route.get("dst").unwrap_or(route).span;
+        Entry { fields: Fields::of_json(route), hops: route.each("nexthops").iter().map(|hop| (Fields::of_json(hop), span)).collect(), span }
+    });
+    add(&Vec::from_iter(entries), builder);
+    Ok(())
+}
