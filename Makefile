@@ -38,6 +38,7 @@ test: | $(Z3)
 # BGPD names another build of FRR's daemon.
 test-frr: | $(Z3)
 	test -x $(or $(BGPD),/usr/lib/frr/bgpd) || scripts/install-packages frr
+	command -v ip >/dev/null || scripts/install-packages iproute2
 	cargo test --locked --workspace --test frr -- --ignored --nocapture
 
 test-browser: | $(Z3)

@@ -9,6 +9,7 @@ mod lint;
 mod measure;
 mod networks;
 mod suite;
+mod traffic;
 
 use std::io;
 use std::path::PathBuf;

@@ -42,7 +42,7 @@ properties:
 ";
 
 /// Returns the path of the spec.
-fn write(folder: &Path, spec: &str, configs: impl Iterator<Item = (String, String)>) -> io::Result<PathBuf> {
+pub fn write(folder: &Path, spec: &str, configs: impl Iterator<Item = (String, String)>) -> io::Result<PathBuf> {
     fs::create_dir_all(folder.join("configs"))?;
     for (name, text) in configs {
         fs::write(folder.join(format!("configs/{name}.cfg")), format!("hostname {name}\n{text}"))?;
@@ -52,7 +52,7 @@ fn write(folder: &Path, spec: &str, configs: impl Iterator<Item = (String, Strin
 }
 
 /// Two octets that tell up to 62,500 things apart.
-fn octets(id: u32) -> String {
+pub fn octets(id: u32) -> String {
     format!("{}.{}", id / 250, id % 250 + 1)
 }
 

@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use crate::filters::{self, Likeness};
+use crate::traffic::{self, Asked};
 use crate::{dialects, lint, networks};
 
 /// The arguments to time, or `None` if the input is not at hand.
@@ -41,6 +42,7 @@ fn benchmark(
 pub fn all() -> Vec<Benchmark> {
     use Beside::{Baseline, Nothing, Size};
     let acls = |rules, likeness| move |folder: &Path| filters::acls(folder, rules, likeness).map(Some);
+    let ring = |routers, subnets, asked| move |folder: &Path| verify(traffic::ring(folder, routers, subnets, asked));
     let mut all = vec![
         benchmark("verify: 100-router mesh, invariants given", "0.3 s", 0, Baseline, |it| {
             verify(networks::mesh(it, 100, true))
@@ -77,6 +79,12 @@ pub fn all() -> Vec<Benchmark> {
         benchmark("lint: 10,000-rule ACL", "2 s", 1, Nothing, |it| lint::acl(it, 10_000).map(Some)),
         benchmark("lint: 2,000-clause route-map", "", 1, Nothing, |it| lint::route_map(it, 2000).map(Some)),
         benchmark("search: SSH through a 10,000-rule ACL", "", 0, Nothing, |it| lint::acl_search(it, 10_000).map(Some)),
+        benchmark("traffic: 12 routers, 132 classes", "", 0, Baseline, ring(12, 12, Asked::All)),
+        benchmark("traffic: 50 routers, 10,100 classes", "0.5 s", 0, Nothing, ring(50, 101, Asked::All)),
+        benchmark("traffic: the same as 20,200 properties", "", 0, Nothing, ring(50, 101, Asked::EachPair)),
+        benchmark("traffic: 50 routers, one class, 3 failures", "", 0, Baseline, ring(50, 50, Asked::One(3))),
+        benchmark("traffic: 500 routers, one class, 3 failures", "1 s", 0, Nothing, ring(500, 500, Asked::One(3))),
+        benchmark("traffic: the same by search", "", 0, Nothing, ring(500, 500, Asked::OneBySearch(3))),
     ];
     for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {
         all.push(benchmark(

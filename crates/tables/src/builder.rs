@@ -8,8 +8,25 @@ use crate::{Action, Capture, Hop, Result, Route, Table, interfaces};
 
 /// Words that make a command show a part of the table.
 const FILTERS: [&str; 19] = [
-    "include", "inc", "i", "exclude", "begin", "section", "match", "except", "grep", "head", "protocol", "bgp", "ospf",
-    "isis", "eigrp", "rip", "static", "connected", "longer-prefixes",
+    "include",
+    "inc",
+    "i",
+    "exclude",
+    "begin",
+    "section",
+    "match",
+    "except",
+    "grep",
+    "head",
+    "protocol",
+    "bgp",
+    "ospf",
+    "isis",
+    "eigrp",
+    "rip",
+    "static",
+    "connected",
+    "longer-prefixes",
 ];
 
 pub struct Builder {
@@ -21,7 +38,8 @@ pub struct Builder {
 }
 
 pub fn truncated(span: Span, sign: impl std::fmt::Display) -> Problem {
-    Problem::new(span, format!("the table is incomplete: {sign}")).with_help("capture all of it, with paging turned off")
+    Problem::new(span, format!("the table is incomplete: {sign}"))
+        .with_help("capture all of it, with paging turned off")
 }
 
 impl Builder {
@@ -39,7 +57,8 @@ impl Builder {
         let mut words: Vec<&str> = command.split([' ', '|', '"', '\'']).filter(|word| !word.is_empty()).collect();
         let vrf = words.iter().position(|word| *word == "vrf").filter(|at| at + 1 < words.len());
         // Some tables do not say which VRF they are of.
-        self.vrf = vrf.map(|at| words.remove(at + 1)).filter(|it| !["all", "*"].contains(it)).unwrap_or(Vrf::DEFAULT).into();
+        self.vrf =
+            vrf.map(|at| words.remove(at + 1)).filter(|it| !["all", "*"].contains(it)).unwrap_or(Vrf::DEFAULT).into();
         match words.iter().find(|word| FILTERS.contains(word)) {
             Some(word) => Err(truncated(line.span, format!("`{word}` leaves routes out"))),
             None => Ok(true),

@@ -125,14 +125,18 @@ impl<'a> Parser<'a> {
     fn expected(&mut self, what: &str) -> Problem {
         match self.peek() {
             Some(_) => Problem::new(self.span(0), format!("this is not valid JSON: expected {what}")),
-            None => truncated(lines(self.text, self.file).last().map_or(self.span(0), |it| it.span), "the JSON breaks off"),
+            None => {
+                truncated(lines(self.text, self.file).last().map_or(self.span(0), |it| it.span), "the JSON breaks off")
+            }
         }
     }
 
     fn value(&mut self, depth: usize) -> Result<Json<'a>> {
         let (first, mut span) = (self.peek(), self.span(1));
         let content = match first {
-            _ if depth > MAX_DEPTH => return Err(Problem::new(span, format!("the JSON nests more than {MAX_DEPTH} deep"))),
+            _ if depth > MAX_DEPTH => {
+                return Err(Problem::new(span, format!("the JSON nests more than {MAX_DEPTH} deep")));
+            }
             Some(b'[') => Content::List(self.sequence(b']', |parser| parser.value(depth + 1))?),
             Some(b'{') => Content::Map(self.sequence(b'}', |parser| {
                 let (key, span) = parser.string()?;
@@ -140,7 +144,16 @@ impl<'a> Parser<'a> {
                     return Err(parser.expected("`:`"));
                 }
                 let value = parser.value(depth + 1)?;
-                Ok((key, Json { span: Span { end: if value.span.line == span.line { value.span.end } else { span.end }, ..span }, ..value }))
+                Ok((
+                    key,
+                    Json {
+                        span: Span {
+                            end: if value.span.line == span.line { value.span.end } else { span.end },
+                            ..span
+                        },
+                        ..value
+                    },
+                ))
             })?),
             Some(b'"') => {
                 let (text, whole) = self.string()?;
@@ -149,11 +162,14 @@ impl<'a> Parser<'a> {
             }
             _ => {
                 let rest = &self.text[self.at..];
-                let word = &rest[..rest.find(|c: char| !c.is_ascii_alphanumeric() && !"+-.".contains(c)).unwrap_or(rest.len())];
+                let word = &rest
+                    [..rest.find(|c: char| !c.is_ascii_alphanumeric() && !"+-.".contains(c)).unwrap_or(rest.len())];
                 if word.len() == rest.len() && depth > 0 {
                     self.at = self.text.len();
                 }
-                if self.at == self.text.len() || !["null", "true", "false"].contains(&word) && word.parse::<f64>().is_err() {
+                if self.at == self.text.len()
+                    || !["null", "true", "false"].contains(&word) && word.parse::<f64>().is_err()
+                {
                     return Err(self.expected("a value"));
                 }
                 (span, self.at) = (self.span(word.len()), self.at + word.len());

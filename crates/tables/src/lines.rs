@@ -41,7 +41,8 @@ impl<'a> Line<'a> {
     pub fn prompt(self) -> Option<(&'a str, &'a str)> {
         let (front, command) = self.text.split_once(['#', '>', '$'])?;
         let first = command.split_whitespace().next().unwrap_or("exit");
-        let is_command = ["sh", "term", "exit", "quit", "ip", "vtysh", "sudo", "set"].iter().any(|it| first.starts_with(it));
+        let is_command =
+            ["sh", "term", "exit", "quit", "ip", "vtysh", "sudo", "set"].iter().any(|it| first.starts_with(it));
         let host = front.split_once('@').map_or(front.rsplit(':').next(), |(_, host)| host.split(':').next())?;
         (is_command && !front.contains([' ', '"', '<'])).then_some((host, command.trim()))
     }

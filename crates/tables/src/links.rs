@@ -28,7 +28,8 @@ pub fn read_links(text: &str, file: FileId) -> Result<Vec<Link>> {
             [one, other] => one.split_once(':').zip(other.split_once(':')),
             _ => None,
         };
-        let ends = ends.map(<[_; 2]>::from).filter(|ends| ends.iter().all(|end| !end.0.is_empty() && !end.1.is_empty()));
+        let ends =
+            ends.map(<[_; 2]>::from).filter(|ends| ends.iter().all(|end| !end.0.is_empty() && !end.1.is_empty()));
         let ends = ends.ok_or_else(|| {
             Problem::new(line.span, "expected a link").with_help("write ROUTER INTERFACE ROUTER INTERFACE")
         })?;

@@ -3,7 +3,8 @@
 /// After one of these, all the rest of a name is the command.
 const COMMANDS: [&str; 3] = ["show", "sh", "vtysh"];
 const OF_TABLES: [&str; 8] = ["route", "routes", "routing", "fib", "rib", "cef", "forwarding", "iproute"];
-const OF_OTHERS: [&str; 10] = ["arp", "mac", "config", "configuration", "running", "cfg", "conf", "readme", "license", "bgp"];
+const OF_OTHERS: [&str; 10] =
+    ["arp", "mac", "config", "configuration", "running", "cfg", "conf", "readme", "license", "bgp"];
 const NEUTRAL: [&str; 12] = ["ip", "ipv4", "ipv6", "v4", "v6", "ip4", "ip6", "table", "tables", "vrf", "all", "json"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

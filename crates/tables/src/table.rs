@@ -44,7 +44,11 @@ pub enum Action {
     /// The prefix is the subnet of this interface.
     Connected(String),
     /// It has an address, an interface or both. The address is looked up in `vrf`, if that is another.
-    Via { address: Option<IpAddr>, interface: Option<String>, vrf: Option<String> },
+    Via {
+        address: Option<IpAddr>,
+        interface: Option<String>,
+        vrf: Option<String>,
+    },
     /// Looked up again in this VRF.
     Table(String),
     Discard,

@@ -4,6 +4,7 @@
 #![expect(clippy::unwrap_used, reason = "test support, on constants")]
 
 mod acls;
+pub mod namespace;
 pub mod networks;
 mod policies;
 mod routes;

@@ -21,7 +21,7 @@ pub struct Lab {
     pub tables: Vec<Vec<Row>>,
 }
 
-fn name_of(path: &Path) -> String {
+pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap().to_string_lossy().into_owned()
 }
 

@@ -5,6 +5,7 @@
 mod explained;
 mod lab;
 mod replay;
+mod routing;
 mod tables;
 
 use std::collections::BTreeSet;
@@ -18,6 +19,14 @@ use routeproof_syntax::Vendor;
 
 fn entries(folder: &Path) -> BTreeSet<PathBuf> {
     fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
+}
+
+fn labs() -> Option<Vec<(PathBuf, Lab)>> {
+    let Some(corpus) = std::env::var_os("ROUTEPROOF_CORPUS").filter(|folder| !folder.is_empty()) else {
+        println!("skipped: ROUTEPROOF_CORPUS is not set");
+        return None;
+    };
+    Some(entries(&Path::new(&corpus).join("labs")).iter().filter_map(|it| Some((it.clone(), Lab::load(it)?))).collect())
 }
 
 fn print_counts(title: &str, cases: &[&Case]) {
@@ -34,11 +43,8 @@ fn print_counts(title: &str, cases: &[&Case]) {
 
 #[test]
 fn neighbors_hold_what_export_and_import_give() {
-    let Some(corpus) = std::env::var_os("ROUTEPROOF_CORPUS").filter(|folder| !folder.is_empty()) else {
-        return println!("skipped: ROUTEPROOF_CORPUS is not set");
-    };
-    let labs: Vec<Lab> = entries(&Path::new(&corpus).join("labs")).iter().filter_map(|it| Lab::load(it)).collect();
-    let cases: Vec<Case> = labs.iter().flat_map(replay::cases).collect();
+    let Some(labs) = labs() else { return };
+    let cases: Vec<Case> = labs.iter().flat_map(|(_, lab)| replay::cases(lab)).collect();
     print_counts(&format!("{} labs", labs.len()), &cases.iter().collect::<Vec<_>>());
     for vendor in Vendor::ALL.map(Vendor::name) {
         let own: Vec<&Case> = cases.iter().filter(|case| case.vendors.contains(&vendor)).collect();

@@ -32,7 +32,9 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
                     opened = None;
                 }
             }
-            (None, Some((prefix, head)), hop) if line.is_indented() && action(hop) != Action::UNREAD => builder.add(prefix, head, action(hop), line.span),
+            (None, Some((prefix, head)), hop) if line.is_indented() && action(hop) != Action::UNREAD => {
+                builder.add(prefix, head, action(hop), line.span)
+            }
             _ if builder.takes_noise(line)? || line.text.chars().all(|c| "- ".contains(c)) => route = None,
             _ => builder.stray(line.span),
         }
@@ -59,15 +61,19 @@ fn action(words: &[&str]) -> Action {
 
 /// A static route to an interface is `attached` too. A subnet is told by the own address in it.
 fn find_subnets(table: &mut Table) {
-    let own = table.routes.iter().filter(|route| is_host(route.prefix)).filter_map(|route| match &route.hops[0].action {
-        Action::Local(interface) => Some((route.prefix.addr(), interface.clone())),
-        _ => None,
-    });
+    let own =
+        table.routes.iter().filter(|route| is_host(route.prefix)).filter_map(|route| match &route.hops[0].action {
+            Action::Local(interface) => Some((route.prefix.addr(), interface.clone())),
+            _ => None,
+        });
     let own: std::collections::BTreeMap<_, _> = own.collect();
     for route in table.routes.iter_mut().filter(|route| !is_host(route.prefix) && route.prefix.prefix_len() > 0) {
         for hop in &mut route.hops {
             let Action::Via { address: None, interface, .. } = &hop.action else { continue };
-            if own.range(route.prefix.network()..=route.prefix.broadcast()).any(|(_, on)| on.is_none() || on == interface) {
+            if own
+                .range(route.prefix.network()..=route.prefix.broadcast())
+                .any(|(_, on)| on.is_none() || on == interface)
+            {
                 hop.action = hop.action.clone().connected();
             }
         }

@@ -35,7 +35,12 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
 fn action(route: &Json, via: &Json) -> Action {
     const PLAIN: [&str; 5] = ["nexthopAddr", "interface", "interfaceDescription", "egressVrf", "weight"];
     let action = Action::via_text(via.text("nexthopAddr"), via.text("interface"), via.text("egressVrf"));
-    match via.entries().iter().map(|(key, _)| key.to_ascii_lowercase()).find(|key| !PLAIN.iter().any(|it| it.eq_ignore_ascii_case(key))) {
+    match via
+        .entries()
+        .iter()
+        .map(|(key, _)| key.to_ascii_lowercase())
+        .find(|key| !PLAIN.iter().any(|it| it.eq_ignore_ascii_case(key)))
+    {
         Some(key) if key.contains("label") => Action::LABELLED,
         Some(key) if ["vtep", "vni", "tunnel"].iter().any(|word| key.contains(word)) => Action::TUNNELLED,
         Some(_) => Action::UNREAD,

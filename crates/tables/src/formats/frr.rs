@@ -36,7 +36,8 @@ fn head(line: Line<'_>) -> Option<(&str, IpNet, &str)> {
     let word = line.text.split_whitespace().take(3).find(|word| word.contains('/'))?;
     let (marks, rest) = line.text.split_once(word)?;
     let after_code = marks.strip_prefix(|c: char| c.is_ascii_alphabetic())?;
-    let is_route = !line.is_indented() && after_code.chars().all(|c| " >*=qrbto".contains(c) || "[]".contains(c) || c.is_ascii_digit());
+    let is_route = !line.is_indented()
+        && after_code.chars().all(|c| " >*=qrbto".contains(c) || "[]".contains(c) || c.is_ascii_digit());
     is_route.then_some((marks, prefix(word)?, rest))
 }
 
@@ -70,15 +71,22 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             (_, action) => action,
         };
         // A line that is cut or garbled may have lost its mark too.
-        let counts = marks.contains('*') && !rest.contains("(recursive)") || action == Action::UNREAD && marks.contains('>') && !rest.contains("inactive");
-        entries.last_mut().filter(|_| counts).into_iter().for_each(|entry| entry.installed.push((action.clone(), line.span)));
+        let counts = marks.contains('*') && !rest.contains("(recursive)")
+            || action == Action::UNREAD && marks.contains('>') && !rest.contains("inactive");
+        entries
+            .last_mut()
+            .filter(|_| counts)
+            .into_iter()
+            .for_each(|entry| entry.installed.push((action.clone(), line.span)));
     }
     add(entries, builder);
     Ok(())
 }
 
 fn is_table(table: &Json) -> bool {
-    table.entries().iter().any(|(_, routes)| routes.is_list() && routes.items().iter().any(|it| it.get("nexthops").is_some() && it.get("protocol").is_some()))
+    table.entries().iter().any(|(_, routes)| {
+        routes.is_list() && routes.items().iter().any(|it| it.get("nexthops").is_some() && it.get("protocol").is_some())
+    })
 }
 
 pub fn is_document(root: &Json) -> bool {
@@ -100,7 +108,10 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
         for route in routes.items() {
             let hops = route.each("nexthops").iter().filter(|hop| hop.is("fib") && !hop.is("recursive"));
             let mut installed: Vec<_> = hops.map(|hop| (action(route, hop), routes.span)).collect();
-            installed.extend((installed.is_empty() && (route.is("installed") || route.get("nexthops").is_none())).then_some((Action::UNREAD, routes.span)));
+            installed.extend(
+                (installed.is_empty() && (route.is("installed") || route.get("nexthops").is_none()))
+                    .then_some((Action::UNREAD, routes.span)),
+            );
             let vrf = route.text("vrfName").unwrap_or(vrf).into();
             entries.push(Entry { vrf, prefix, span: routes.span, is_selected: route.is("selected"), installed });
         }

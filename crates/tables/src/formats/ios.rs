@@ -20,8 +20,12 @@ pub fn is_sign(line: Line) -> bool {
 fn head(line: Line<'_>) -> Option<(&str, &str, &str)> {
     let destination = line.text.split([' ', '\t', ',']).find(|word| word.len() > 2 && prefix(word).is_some())?;
     let (codes, rest) = line.text.split_once(destination)?;
-    let is_code = |code: &str| code.len() <= 5 && code != "via" && code.chars().all(|c| c.is_ascii_alphanumeric() || "*+%&>".contains(c));
-    let is_route = codes.starts_with(|c| CODES.contains(c)) && codes.split_whitespace().count() <= 3 && codes.split_whitespace().all(is_code);
+    let is_code = |code: &str| {
+        code.len() <= 5 && code != "via" && code.chars().all(|c| c.is_ascii_alphanumeric() || "*+%&>".contains(c))
+    };
+    let is_route = codes.starts_with(|c| CODES.contains(c))
+        && codes.split_whitespace().count() <= 3
+        && codes.split_whitespace().all(is_code);
     is_route.then_some((codes, destination, rest.trim()))
 }
 
@@ -47,7 +51,9 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     let (mut entry, mut block, mut is_legend) = (None::<Entry>, None::<Block>, false);
     for &line in lines {
         let words = line.words();
-        let continues = ["via", "is", "directly"].contains(&words[0]) || phrase::is_metric(words[0]) || phrase::is_age(words[0].trim_end_matches(','));
+        let continues = ["via", "is", "directly"].contains(&words[0])
+            || phrase::is_metric(words[0])
+            || phrase::is_age(words[0].trim_end_matches(','));
         if let Some(entry) = entry.as_mut().filter(|_| continues) {
             entry.extend(line.text, line.span);
             continue;
@@ -67,8 +73,14 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
         match words[..] {
             _ if builder.takes_noise(line)? => {}
             ["Codes:", ..] | ["Source", "Codes:"] => is_legend = true,
-            ["VRF:", name] | ["VRF", "name:", name] | ["Routing", "Table:", name] | ["IPv6", "Routing", "Table", "-", name, "-", ..] => builder.vrf = name.into(),
-            ["Gateway", "of", "last", ..] | ["IPv6", "Routing", "Table", ..] | ["Displaying", _, "of", ..] | ["%", "No", "matching", "routes", ..] => {}
+            ["VRF:", name]
+            | ["VRF", "name:", name]
+            | ["Routing", "Table:", name]
+            | ["IPv6", "Routing", "Table", "-", name, "-", ..] => builder.vrf = name.into(),
+            ["Gateway", "of", "last", ..]
+            | ["IPv6", "Routing", "Table", ..]
+            | ["Displaying", _, "of", ..]
+            | ["%", "No", "matching", "routes", ..] => {}
             [network, "is", "subnetted,", count, ..] | [network, "is", "variably", "subnetted,", count, ..] => {
                 builder.capture.warnings.extend(block.take().and_then(|it| it.shortfall()));
                 block = Block::new(network, count, words[2] != "variably", line.span);
@@ -83,7 +95,8 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     }
     let last = entry.as_ref().map(|entry| entry.prefix);
     entry.into_iter().for_each(|entry| entry.finish(builder));
-    let ends_inside = block.as_ref().is_some_and(|it| it.seen == 0 || last.is_some_and(|last| it.network.contains(&last)));
+    let ends_inside =
+        block.as_ref().is_some_and(|it| it.seen == 0 || last.is_some_and(|last| it.network.contains(&last)));
     match block.and_then(|it| it.shortfall()) {
         Some(problem) if ends_inside => return Err(problem),
         other => builder.capture.warnings.extend(other),
@@ -119,7 +132,10 @@ impl Block {
 
 impl Entry<'_> {
     fn extend(&mut self, text: &str, span: Span) {
-        let starts_hop = text.split_whitespace().find(|word| !phrase::is_metric(word)).map(|word| ["via", "is", "directly"].contains(&word));
+        let starts_hop = text
+            .split_whitespace()
+            .find(|word| !phrase::is_metric(word))
+            .map(|word| ["via", "is", "directly"].contains(&word));
         match (starts_hop, self.hops.last_mut()) {
             (None, _) => {}
             (Some(false), Some((words, _))) => *words += &format!(" {text}"),

@@ -39,7 +39,8 @@ fn table_of(name: &str) -> Option<(&str, Family)> {
 /// Multicast entries name a source after the group, and so are no prefixes.
 fn is_multicast(destination: &str) -> bool {
     let first = destination.split('.').next().and_then(|octet| octet.parse::<u8>().ok());
-    first.is_some_and(|octet| (224..240).contains(&octet)) || destination.starts_with("ff") && destination.find(':') == Some(4)
+    first.is_some_and(|octet| (224..240).contains(&octet))
+        || destination.starts_with("ff") && destination.find(':') == Some(4)
 }
 
 fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
@@ -52,7 +53,8 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
     let neighbors: FxHashMap<_, _> = neighbors.collect();
     for entry in entries.iter().filter(|entry| !is_multicast(entry.destination)) {
         let whole: IpNet = family.net(0, 0);
-        let Some(prefix) = (if entry.destination == "default" { Some(whole) } else { prefix(entry.destination) }) else {
+        let Some(prefix) = (if entry.destination == "default" { Some(whole) } else { prefix(entry.destination) })
+        else {
             builder.stray(entry.span);
             continue;
         };
@@ -64,7 +66,8 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
             return Err(truncated(entry.span, "this route has no next hop"));
         }
         for hop in entry.hops.iter().filter(|hop| !LISTS.contains(&hop.kind)) {
-            let by_link_layer = || neighbors.get(&hop.address.zip(hop.interface)?).copied().filter(|_| entry.kind != "dest");
+            let by_link_layer =
+                || neighbors.get(&hop.address.zip(hop.interface)?).copied().filter(|_| entry.kind != "dest");
             let address = hop.address.and_then(|text| text.parse::<IpAddr>().ok()).or_else(by_link_layer);
             let action = match (entry.kind, hop.kind) {
                 ("perm", "rjct" | "dscd") if prefix == whole => Action::NoRoute,
@@ -81,7 +84,9 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
     // A router makes the first and the last entry of each table itself.
     let made = |start: &str| entries.iter().any(|it| it.kind == "perm" && it.destination.starts_with(start));
     match entries.last() {
-        Some(last) if made("0.0.0.0/32") && !made("255.255.255.255") => Err(truncated(last.span, "it ends before 255.255.255.255/32")),
+        Some(last) if made("0.0.0.0/32") && !made("255.255.255.255") => {
+            Err(truncated(last.span, "it ends before 255.255.255.255/32"))
+        }
         Some(last) if made("::/128") && !made("ff0") => Err(truncated(last.span, "it ends before ff00::/8")),
         _ => Ok(()),
     }
@@ -116,10 +121,14 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             builder.stray(line.span);
             continue;
         };
-        if let [kind, _, rest @ ..] = words && ROUTE_KINDS.contains(kind) {
+        if let [kind, _, rest @ ..] = words
+            && ROUTE_KINDS.contains(kind)
+        {
             (entry.kind, words) = (kind, rest);
         }
-        if let [first, rest @ ..] = words && first.contains(['.', ':']) {
+        if let [first, rest @ ..] = words
+            && first.contains(['.', ':'])
+        {
             (address, words) = (Some(*first), rest);
         }
         let is_number = |word: &str| word.parse::<u32>().is_ok();
@@ -138,10 +147,14 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
     for table in root.each("forwarding-table-information").iter().flat_map(|it| it.each("route-table")) {
         let entries = table.each("rt-entry").iter().map(|entry| {
             let span = entry.leaf("rt-destination").map_or(entry.span, |it| it.span);
-            let hops = entry.each("nh").iter().map(|hop| {
-                NextHop { address: hop.data("to"), kind: hop.data("nh-type").unwrap_or_default(), interface: hop.data("via"), span }
+            let hops = entry.each("nh").iter().map(|hop| NextHop {
+                address: hop.data("to"),
+                kind: hop.data("nh-type").unwrap_or_default(),
+                interface: hop.data("via"),
+                span,
             });
-            let [destination, kind] = ["rt-destination", "destination-type"].map(|key| entry.data(key).unwrap_or_default());
+            let [destination, kind] =
+                ["rt-destination", "destination-type"].map(|key| entry.data(key).unwrap_or_default());
             Entry { destination, kind, span, hops: hops.collect() }
         });
         match table.data("table-name") {

@@ -16,7 +16,9 @@ fn vrf_of(table: &str) -> Option<&str> {
 /// Compares a table's own count of its active routes with those that it lists.
 fn require_all(announced: Option<(usize, Span)>, seen: usize) -> Result<()> {
     match announced {
-        Some((count, span)) if seen < count => Err(truncated(span, format!("it lists {seen} of its {count} active routes"))),
+        Some((count, span)) if seen < count => {
+            Err(truncated(span, format!("it lists {seen} of its {count} active routes")))
+        }
         _ => Ok(()),
     }
 }
@@ -61,26 +63,42 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             (builder.vrf, is_wanted, destination) = (vrf.unwrap_or_default().into(), vrf.is_some(), None);
             continue;
         }
-        if words[0] != ">" && builder.takes_noise(line)? || !is_wanted || matches!(words, [_, "=", ..] | ["Restart", "Complete"]) {
+        if words[0] != ">" && builder.takes_noise(line)?
+            || !is_wanted
+            || matches!(words, [_, "=", ..] | ["Restart", "Complete"])
+        {
             continue;
         }
         if let Some(prefix) = prefix(words[0]).filter(|_| !line.is_indented()) {
             close(active.take(), builder)?;
             (destination, words) = (Some((prefix, line.span)), &words[1..]);
         }
-        let entry = words.first().and_then(|word| word.split_once('[')).filter(|(marks, _)| marks.chars().all(|c| "*+-@#".contains(c)));
+        let entry = words
+            .first()
+            .and_then(|word| word.split_once('['))
+            .filter(|(marks, _)| marks.chars().all(|c| "*+-@#".contains(c)));
         match (entry, destination, &active) {
             _ if words.is_empty() => {}
             (Some((marks, protocol)), Some((prefix, span)), _) => {
                 close(active.take(), builder)?;
                 seen += usize::from(marks.contains(['*', '+', '@', '#']));
-                active = marks.contains(['*', '+', '#']).then_some(Active { prefix, span, is_direct: protocol.starts_with("Direct/") });
+                active = marks.contains(['*', '+', '#']).then_some(Active {
+                    prefix,
+                    span,
+                    is_direct: protocol.starts_with("Direct/"),
+                });
             }
-            (None, Some(_), _) if line.is_indented() && matches!(words, ["AS", "path:", ..] | ["validation-state:", ..]) => {}
+            (None, Some(_), _)
+                if line.is_indented() && matches!(words, ["AS", "path:", ..] | ["validation-state:", ..]) => {}
             (None, Some(_), None) if line.is_indented() => {}
             (None, _, Some(route)) if line.is_indented() => {
                 let action = action(words.strip_prefix(&[">"]).unwrap_or(words));
-                builder.add(route.prefix, route.span, if route.is_direct { action.connected() } else { action }, line.span);
+                builder.add(
+                    route.prefix,
+                    route.span,
+                    if route.is_direct { action.connected() } else { action },
+                    line.span,
+                );
             }
             _ => builder.stray(line.span),
         }
@@ -112,19 +130,26 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
         let mut seen = 0;
         for route in table.each("rt") {
             let length = route.data("rt-prefix-length").map_or(String::new(), |length| format!("/{length}"));
-            let destination = route.leaf("rt-destination").and_then(|it| Some((prefix(&format!("{}{length}", it.as_text()?))?, it.span)));
+            let destination = route
+                .leaf("rt-destination")
+                .and_then(|it| Some((prefix(&format!("{}{length}", it.as_text()?))?, it.span)));
             let Some((prefix, span)) = destination else {
                 builder.stray(route.span);
                 continue;
             };
-            for entry in route.each("rt-entry").iter().filter(|entry| matches!(entry.data("active-tag"), Some("*" | "+" | "#"))) {
+            for entry in
+                route.each("rt-entry").iter().filter(|entry| matches!(entry.data("active-tag"), Some("*" | "+" | "#")))
+            {
                 seen += 1;
                 let mut actions: Vec<Action> = entry.each("nh").iter().map(|hop| json_action(entry, hop)).collect();
                 actions.extend(actions.is_empty().then(|| of_kind(entry.data("nh-type").unwrap_or_default(), None)));
                 actions.into_iter().for_each(|action| builder.add(prefix, span, action, span));
             }
         }
-        require_all(table.leaf("active-route-count").and_then(|it| Some((it.as_text()?.parse().ok()?, it.span))), seen)?;
+        require_all(
+            table.leaf("active-route-count").and_then(|it| Some((it.as_text()?.parse().ok()?, it.span))),
+            seen,
+        )?;
     }
     Ok(())
 }

@@ -10,12 +10,15 @@ use crate::json::Json;
 use crate::lines::{Line, prefix};
 use crate::{Action, Result};
 
-const TYPES: [&str; 9] = ["unicast", "local", "broadcast", "anycast", "multicast", "blackhole", "unreachable", "prohibit", "throw"];
-const FLAGS: [&str; 9] = ["onlink", "linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap", "notify", "pervasive"];
+const TYPES: [&str; 9] =
+    ["unicast", "local", "broadcast", "anycast", "multicast", "blackhole", "unreachable", "prohibit", "throw"];
+const FLAGS: [&str; 9] =
+    ["onlink", "linkdown", "dead", "offload", "trap", "rt_offload", "rt_trap", "notify", "pervasive"];
 /// The keys that are read, and those that have no bearing on where a packet goes.
 const KNOWN: [&str; 24] = [
-    "type", "dst", "gateway", "via", "dev", "table", "metric", "prefsrc", "flags", "nexthops", "protocol", "scope", "pref",
-    "weight", "nhid", "expires", "metrics", "mtu", "advmss", "hoplimit", "initcwnd", "initrwnd", "error", "realm",
+    "type", "dst", "gateway", "via", "dev", "table", "metric", "prefsrc", "flags", "nexthops", "protocol", "scope",
+    "pref", "weight", "nhid", "expires", "metrics", "mtu", "advmss", "hoplimit", "initcwnd", "initrwnd", "error",
+    "realm",
 ];
 
 /// The keys and values of a route or of one of its next hops. A flag is a key too.
@@ -40,9 +43,13 @@ impl<'a> Fields<'a> {
     }
 
     fn of_words(words: &[&'a str]) -> Fields<'a> {
-        let (mut fields, mut words) = (Fields::default(), words.iter().copied().filter(|it| !["inet", "inet6", "lock"].contains(it)));
+        let (mut fields, mut words) =
+            (Fields::default(), words.iter().copied().filter(|it| !["inet", "inet6", "lock"].contains(it)));
         while let Some(word) = words.next() {
-            let key = [("via", "gateway"), ("src", "prefsrc"), ("proto", "protocol")].iter().find(|it| it.0 == word).map_or(word, |it| it.1);
+            let key = [("via", "gateway"), ("src", "prefsrc"), ("proto", "protocol")]
+                .iter()
+                .find(|it| it.0 == word)
+                .map_or(word, |it| it.1);
             fields.0.push((key, if FLAGS.contains(&word) { "" } else { words.next().unwrap_or_default() }));
         }
         fields
@@ -51,9 +58,13 @@ impl<'a> Fields<'a> {
     fn action(&self) -> Action {
         match self.0.iter().map(|field| field.0).find(|key| !KNOWN.contains(key) && !FLAGS.contains(key)) {
             Some("encap") => Action::TUNNELLED,
-            Some("from" | "src" | "tos") => Action::Unknown("routes that test more than the destination are not followed"),
+            Some("from" | "src" | "tos") => {
+                Action::Unknown("routes that test more than the destination are not followed")
+            }
             Some(_) => Action::UNREAD,
-            None if self.get("linkdown").is_some() => Action::Unknown("the link is down, and a sysctl decides whether the route is used"),
+            None if self.get("linkdown").is_some() => {
+                Action::Unknown("the link is down, and a sysctl decides whether the route is used")
+            }
             None if self.get("dev") == Some("") => Action::UNREAD,
             None => Action::via_text(self.get("gateway").or(self.get("via")), self.get("dev"), None),
         }
@@ -81,7 +92,9 @@ impl Entry<'_> {
                 let alive = self.hops.iter().filter(|(hop, _)| hop.get("dead").is_none());
                 return alive.map(|(hop, span)| (hop.action(), *span)).collect();
             }
-            "unicast" if self.fields.get("protocol") == Some("kernel") && self.fields.get("gateway").is_none() => own.connected(),
+            "unicast" if self.fields.get("protocol") == Some("kernel") && self.fields.get("gateway").is_none() => {
+                own.connected()
+            }
             "unicast" => own,
             _ => Action::UNREAD,
         };
@@ -94,7 +107,8 @@ fn add(entries: &[Entry], builder: &mut Builder) {
     builder.vrf = Vrf::DEFAULT.into();
     for entry in entries {
         let family = entry.family().unwrap_or(Family::Ipv4);
-        let destination = entry.fields.get("dst").and_then(|it| if it == "default" { Some(family.net(0, 0)) } else { prefix(it) });
+        let destination =
+            entry.fields.get("dst").and_then(|it| if it == "default" { Some(family.net(0, 0)) } else { prefix(it) });
         let metric = entry.fields.get("metric").map_or(Some(0), |metric| metric.parse::<u32>().ok());
         let rank = match (entry.fields.get("table"), metric) {
             (Some("local" | "255"), _) => Some(0),
@@ -162,7 +176,11 @@ pub fn is_document(root: &Json) -> bool {
 pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
     let entries = root.items().iter().map(|route| {
         let span = route.get("dst").unwrap_or(route).span;
-        Entry { fields: Fields::of_json(route), hops: route.each("nexthops").iter().map(|hop| (Fields::of_json(hop), span)).collect(), span }
+        Entry {
+            fields: Fields::of_json(route),
+            hops: route.each("nexthops").iter().map(|hop| (Fields::of_json(hop), span)).collect(),
+            span,
+        }
     });
     add(&Vec::from_iter(entries), builder);
     Ok(())

@@ -48,8 +48,12 @@ pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
     let Some(last) = all.last() else { return Ok(None) };
     if json::is_json(text) {
         let documents = json::documents(text, file, &mut builder)?;
-        let Some((is_own, read)) = JSON.iter().find(|(is_own, _)| documents.iter().any(is_own)) else { return Ok(None) };
-        let is_empty = |root: &Json| root.as_text().is_none() && root.entries().is_empty() && (!root.is_list() || root.items().is_empty());
+        let Some((is_own, read)) = JSON.iter().find(|(is_own, _)| documents.iter().any(is_own)) else {
+            return Ok(None);
+        };
+        let is_empty = |root: &Json| {
+            root.as_text().is_none() && root.entries().is_empty() && (!root.is_list() || root.items().is_empty())
+        };
         for root in documents.iter().filter(|root| !is_empty(root)) {
             if is_own(root) { read(root, &mut builder)? } else { builder.stray(root.span) }
         }
@@ -59,7 +63,9 @@ pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
         read(&all, &mut builder)?;
         let hops = builder.capture.tables.iter().flat_map(|table| &table.routes).flat_map(|route| &route.hops);
         let unread = hops.filter(|hop| hop.action == Action::UNREAD).map(|hop| hop.span);
-        if !text.ends_with('\n') && unread.chain(builder.capture.strays.iter().map(|it| it.0)).any(|it| it.line == last.span.line) {
+        if !text.ends_with('\n')
+            && unread.chain(builder.capture.strays.iter().map(|it| it.0)).any(|it| it.line == last.span.line)
+        {
             return Err(truncated(last.span, "its last line breaks off"));
         }
     }

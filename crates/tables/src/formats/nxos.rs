@@ -38,7 +38,9 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             ([destination, "ubest/mbest:", counts, ..], _) => {
                 close(route.take())?;
                 let best = counts.split('/').next().and_then(|count| count.parse().ok());
-                route = prefix(destination.trim_end_matches(',')).zip(best).map(|(prefix, best)| Open(prefix, line.span, best));
+                route = prefix(destination.trim_end_matches(','))
+                    .zip(best)
+                    .map(|(prefix, best)| Open(prefix, line.span, best));
                 route.is_none().then(|| builder.stray(line.span));
             }
             (["*via", ..], Some(Open(prefix, head, missing))) => {
@@ -78,7 +80,12 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
             }
             for path in paths.into_iter().filter(|path| path.is("ubest")) {
                 let parts = ["ipnexthop", "ipv6nexthop", "ifname"].map(|key| path.text(key).unwrap_or_default());
-                let remarks: String = path.entries().iter().filter(|(_, value)| value.as_text() != Some("false")).map(|(key, _)| format!(" {key}")).collect();
+                let remarks: String = path
+                    .entries()
+                    .iter()
+                    .filter(|(_, value)| value.as_text() != Some("false"))
+                    .map(|(key, _)| format!(" {key}"))
+                    .collect();
                 let owner = path.text("clientname").unwrap_or_default().to_owned() + &remarks;
                 builder.add(prefix, span, owned(phrase::action(&parts.join(" ")), &owner), span);
             }
