@@ -53,6 +53,8 @@ pub struct Origination {
     pub is_unconditional: bool,
     /// Decides each route of the source and gives it its BGP attributes.
     pub policy: Arc<Policy>,
+    /// `policy` for the routes that `only` takes: it lacks the unmodelled test that stands for that choice.
+    pub selected: Arc<Policy>,
     pub span: Span,
 }
 

@@ -12,7 +12,7 @@ use super::lists::Lists;
 use super::ospf::Processes;
 use super::outside::Outside;
 use super::packets::{ObjectGroups, Places};
-use super::rip::Rip;
+use super::rip;
 use super::route_map::RouteMaps;
 use super::rpl::Definitions;
 use super::static_routes::StaticRoutes;
@@ -36,7 +36,8 @@ pub(super) struct Config<'a> {
     pub rpl: Definitions<'a>,
     pub bgp: Process<'a>,
     pub ospf: Processes<'a>,
-    pub rip: Rip,
+    pub rip: rip::Processes<'a>,
+    pub rip_distances: rip::Distances,
     pub release: Release,
     pub outside: Outside<'a>,
     pub globals: Globals<'a>,
@@ -52,7 +53,10 @@ impl<'a> Config<'a> {
                 self.release.train = self.release.train.max(major);
             }
             Some(Head { global: Global::Other | Global::Shared, .. }) => self.places.take_from(&mut block),
-            Some(Head { global: Global::Igp(Protocol::Rip), .. }) => self.rip.take_from(&mut block),
+            Some(head @ Head { global: Global::Igp(Protocol::Rip), .. }) => {
+                self.rip.read(head, &block.node);
+                self.rip_distances.take_from(&mut block)
+            }
             _ => {}
         }
         let Block { head, node } = &block;

@@ -7,6 +7,7 @@ mod bgp;
 mod blocks;
 mod config;
 mod dialects;
+mod distribute_lists;
 mod forwarding;
 mod interfaces;
 mod lines;
@@ -61,10 +62,11 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
         ..Router::default()
     };
     router.tunings = std::mem::take(&mut resolver.tunings);
-    router.distances = resolver.distances.drain(..).chain(config.rip.distances()).collect();
+    router.distances = resolver.distances.drain(..).chain(config.rip_distances.distances()).collect();
     config.ospf.build(&mut router, &mut resolver)?;
     router.policies = resolver.named_policies()?;
     resolver.packet_filters(&mut router)?;
+    config.rip.build(&mut router, &mut resolver);
     forwarding::build(&mut router, &mut resolver);
     let warnings = resolver.notes.finish(&mut router);
     Ok(Reading { router, warnings })

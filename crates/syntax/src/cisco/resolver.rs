@@ -47,6 +47,7 @@ pub(super) struct Resolver<'c, 'a> {
     map_digests: FxHashMap<&'a str, Option<Fingerprint>>,
     all_maps_digest: Option<Fingerprint>,
     suggestions: usize,
+    aside: Option<Box<Resolver<'c, 'a>>>,
 }
 
 impl<'c, 'a> Resolver<'c, 'a> {
@@ -82,7 +83,15 @@ impl<'c, 'a> Resolver<'c, 'a> {
             map_digests: FxHashMap::default(),
             all_maps_digest: None,
             suggestions: 0,
+            aside: None,
         }
+    }
+
+    /// For the policies that only a route computation runs. What it notes is dropped, since their statements are
+    /// also compared as text.
+    pub fn aside(&mut self) -> &mut Resolver<'c, 'a> {
+        let (config, dialect) = (self.config, self.dialect);
+        self.aside.get_or_insert_with(|| Box::new(Resolver::new(config, dialect, Notes::new(dialect.vendor))))
     }
 
     pub fn unmodelled(&mut self, unread: Unread<'a>) -> Arc<Unmodelled> {

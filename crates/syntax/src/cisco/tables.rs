@@ -68,12 +68,6 @@ pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
     vrfs.sort_by_key(|vrf| vrf.name != Vrf::DEFAULT);
     for vrf in &mut vrfs {
         vrf.static_routes.sort_by_key(|route| route.span);
-        for origination in vrf.bgp.iter().flat_map(|bgp| &bgp.originations) {
-            if matches!(origination.source, RouteSource::Protocol(Protocol::Other | Protocol::Local)) {
-                let extent = Extent::table(&vrf.name, origination.family);
-                resolver.notes.obstacles.add(origination.span, "redistribute", why::PROTOCOL, extent);
-            }
-        }
         open_unlisted(vrf, resolver.rules.table.is_shared_with_host);
         vrf.open_protocols.extend(everywhere.iter().cloned());
         vrf.open_protocols.sort_by_key(|protocol| (protocol.value, protocol.span));

@@ -1,5 +1,6 @@
 //! What the readers of all vendors share.
 
+pub(crate) mod hops;
 pub(crate) mod names;
 mod obstacles;
 mod sections;

@@ -4,7 +4,8 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use routeproof_model::{
-    Family, Fingerprint, Interface, IpNet, Knob, Obstacle, Router, Setting, Span, Unmodelled, Vrf, hide_secrets,
+    Action, Family, Fingerprint, Interface, IpNet, Knob, Node, Obstacle, Policy, Router, Setting, Span, Stmt,
+    Unmodelled, Vrf, hide_secrets,
 };
 use rustc_hash::FxHashMap;
 
@@ -22,12 +23,15 @@ pub(crate) mod why {
     pub const LEAK: &str = "routes from other tables are not modelled";
     pub const STATIC: &str = "when and how this route forwards is not modelled";
     pub const OSPF: &str = "its effect on OSPF's routes is not modelled";
+    pub const RIP: &str = "its effect on RIP's routes is not modelled";
     pub const BGP: &str = "its effect on BGP's sessions or choice of routes is not modelled";
     pub const DISTANCE: &str = "its effect on which route is installed is not modelled";
     pub const KEYS: &str = "whether the neighbors' keys agree cannot be told";
     pub const UNEXPANDED: &str = "it applies to interfaces in a way that is not expanded";
     pub const SCRIPT: &str = "it may change the config when a link fails";
 }
+
+const NEXT_HOP: &str = "its policy tests a next hop or a neighbor, which only BGP's routes have in the model";
 
 /// What an obstacle is limited to.
 #[derive(Clone, Copy)]
@@ -71,6 +75,7 @@ impl Obstacles {
     /// Adds those that the finished model shows, and gives them all to the router, in the order of the file.
     pub fn finish(mut self, router: &mut Router) {
         self.filters_off_the_map(router);
+        self.policies_of_igps(router);
         for ospf in &router.ospf {
             let is_up = |name: &str| router.interfaces.iter().any(|it| it.name == name && !it.shutdown);
             let mut keyed = ospf.links.iter().filter(|link| link.authenticated.value && !link.passive.value);
@@ -90,6 +95,37 @@ impl Obstacles {
         self.found.dedup_by(|a, b| a.line.span == b.line.span && place(a) == place(b));
         router.forwarding.obstacles = self.found;
         router.forwarding.virtual_addresses = self.virtual_addresses;
+    }
+
+    /// An IGP's routes have no next hop in the model, and no attributes beside their metric, type and tag.
+    fn policies_of_igps(&mut self, router: &Router) {
+        for ospf in &router.ospf {
+            let policies = ospf.feeds.iter().map(|feed| &feed.policy).chain(&ospf.table_filter);
+            self.beyond_igps(policies, Extent::table(&ospf.vrf, ospf.family));
+        }
+        for rip in &router.rip {
+            let of_links = rip.links.iter().flat_map(|link| link.takes.iter().chain(&link.sends));
+            let policies = rip.feeds.iter().map(|feed| &feed.policy).chain(of_links);
+            self.beyond_igps(policies, Extent::table(&rip.vrf, rip.family));
+        }
+        for vrf in &router.vrfs {
+            for it in vrf.bgp.iter().flat_map(|bgp| &bgp.originations).filter(|it| it.policy.reads_addresses()) {
+                self.add(it.span, it.policy.name().as_str(), NEXT_HOP, Extent::table(&vrf.name, it.family));
+            }
+        }
+    }
+
+    fn beyond_igps<'p>(&mut self, policies: impl Iterator<Item = &'p Arc<Policy>> + Clone, extent: Extent) {
+        for policy in policies.clone().filter(|policy| policy.reads_addresses()) {
+            self.add(policy.span(), policy.name().as_str(), NEXT_HOP, extent);
+        }
+        Node::walk(policies.flat_map(|policy| policy.body()).map(Node::Stmt), |node| {
+            if let Node::Stmt(Stmt::Do(Action::Extra { name, .. }, span)) = node
+                && !["metric-type", "priority", "trace"].contains(&name.as_str())
+            {
+                self.add(*span, name, "its effect on an IGP's route is not modelled", extent);
+            }
+        });
     }
 
     /// A port without an address is on no path of the model, but packets may be bridged through it.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Area, Distance, Family, Ospf, Problem, Protocol, Setting, Tuning, Unmodelled, Vrf};
+use routeproof_model::{Area, Distance, Family, Ospf, Problem, Protocol, Rip, Setting, Tuning, Unmodelled, Vrf};
 
 use super::notes::Notes;
 use super::policy::Compiler;
 use super::tree::Node;
-use super::{bgp, distances, interfaces, leaks, ospf, static_routes};
+use super::{bgp, distances, interfaces, leaks, ospf, rip, static_routes};
 
 /// Instance types that have no IP routing table.
 const LAYER_2: [&str; 8] =
@@ -57,6 +57,7 @@ pub(super) fn unicast_table(name: &str) -> Option<(&str, Family)> {
 pub(super) struct Routing {
     pub vrfs: Vec<Vrf>,
     pub ospf: Vec<Ospf>,
+    pub rip: Vec<Rip>,
     pub distances: Vec<Distance>,
     pub tunings: Vec<Tuning>,
 }
@@ -104,6 +105,7 @@ pub(super) fn read<'t>(root: Node<'t>, compiler: &mut Compiler<'t, '_>) -> Resul
         }
         routing.vrfs.push(vrf);
         routing.ospf.extend(ospf::read(root, instance, compiler)?);
+        routing.rip.extend(rip::read(instance, compiler));
         routing.distances.extend(distances::read(instance, &mut compiler.notes)?);
     }
     Ok(routing)

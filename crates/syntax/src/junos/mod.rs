@@ -13,6 +13,7 @@ mod ospf;
 mod outline;
 mod outside;
 mod policy;
+mod rip;
 mod static_routes;
 mod tree;
 mod values;
@@ -42,7 +43,7 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
     let (acls, attachments) = firewall::read(root, &lists, &mut notes)?;
     let mut compiler = Compiler::new(root, lists, &interfaces, notes);
     let policies = compiler.each_alone()?;
-    let instances::Routing { vrfs, ospf, distances, tunings } = instances::read(root, &mut compiler)?;
+    let instances::Routing { vrfs, ospf, rip, distances, tunings } = instances::read(root, &mut compiler)?;
 
     let foreign = compiler.notes.lines_of_foreign_policies(root);
     let Notes { unknowns, sections, obstacles, mut warnings, .. } = compiler.notes;
@@ -59,6 +60,7 @@ pub(crate) fn read(text: &str, file: FileId) -> Result<Reading, Problem> {
         acls,
         attachments,
         ospf,
+        rip,
         distances,
         tunings,
         unmodelled: unknowns.finish().into_iter().filter(|line| !foreign.contains(&line.span)).collect(),

@@ -6,6 +6,9 @@
 //! - `acls`, `attachments`, `sections AREA`: likewise.
 //! - `ospf`, `tunings`, `distances`: likewise, as in `settings.rs`.
 //! - `external VRF`: what becomes of each route that OSPF is offered.
+//! - `obstacles`, `forwarding`, `feeds`, `rip`, `stubs`, `originations`: whole lists, as in `routing.rs`.
+//! - `feed N`, `installs N`, `selected N`: what the Nth feed, OSPF table filter or origination does to each route.
+//! - `takes INTERFACE`, `sends INTERFACE`: the same for RIP.
 //! - `acl NAME`: the verdict on each packet, as in `packets.rs`.
 //! - `edits NAME`: rows `OLD => NEW => same|changed` say whether editing the config changes the policy's fingerprint.
 
@@ -19,6 +22,8 @@ use crate::routes;
 
 #[path = "packets.rs"]
 mod packets;
+#[path = "routing.rs"]
+mod routing;
 #[path = "settings.rs"]
 mod settings;
 
@@ -46,6 +51,9 @@ pub fn run(router: &Router, config: (&str, Vendor), check: &str, rows: &[String]
 
 fn policy(router: &Router, kind: &str, subject: &str, route: &Route) -> Option<Arc<Policy>> {
     let family = Family::of(route.prefix.addr());
+    if let Some(found) = routing::policy(router, kind, subject) {
+        return found;
+    }
     if kind == "policy" {
         return router.policies.get(subject).cloned();
     }
@@ -132,7 +140,7 @@ fn listing(router: &Router, kind: &str, subject: &str) -> Option<Vec<String>> {
             let sections = router.sections.iter().filter(|section| format!("{:?}", section.area) == subject);
             rows.extend(sections.map(|section| section.name.clone()));
         }
-        _ => return settings::listing(router, kind),
+        _ => return settings::listing(router, kind).or_else(|| routing::listing(router, kind)),
     }
     Some(rows)
 }

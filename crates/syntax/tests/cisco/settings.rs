@@ -1,12 +1,10 @@
 //! OSPF, tunings and distances as rows. A link shows only the settings that are not the most usual.
 
-use routeproof_model::{Forwarding, Obstacle, Ospf, OspfLink, OspfNetwork, Router};
+use routeproof_model::{Ospf, OspfLink, OspfNetwork, Router};
 
 pub fn listing(router: &Router, kind: &str) -> Option<Vec<String>> {
     Some(match kind {
         "ospf" => router.ospf.iter().flat_map(process).collect(),
-        "obstacles" => router.forwarding.obstacles.iter().map(obstacle).collect(),
-        "forwarding" => forwarding(&router.forwarding),
         "tunings" => {
             let rows = router.tunings.iter().map(|it| {
                 let subject = it.peer.as_ref().map_or(it.vrf.clone(), ToString::to_string);
@@ -20,23 +18,6 @@ pub fn listing(router: &Router, kind: &str) -> Option<Vec<String>> {
         }
         _ => return None,
     })
-}
-
-/// Its text, then what it is limited to.
-fn obstacle(it: &Obstacle) -> String {
-    let narrowest = it.prefix.map(|prefix| prefix.to_string()).or(it.family.map(|family| family.to_string()));
-    format!("{} [{}]", it.line.text, it.vrf.iter().cloned().chain(narrowest).collect::<Vec<_>>().join(" "))
-}
-
-fn forwarding(it: &Forwarding) -> Vec<String> {
-    let flags = [
-        (it.filters_own_packets, "filters own packets"),
-        (it.redistributes_attached, "redistributes attached"),
-        (it.needs_direct_next_hops, "needs direct next hops"),
-    ];
-    let flags = flags.into_iter().filter(|(is_on, _)| *is_on).map(|(_, name)| name.to_owned());
-    let guards = it.guards.iter().map(|guard| format!("guard {}", guard.acl.name));
-    flags.chain(guards).chain(it.virtual_addresses.iter().map(|own| format!("virtual {}", own.value))).collect()
 }
 
 fn process(ospf: &Ospf) -> Vec<String> {

@@ -20,10 +20,11 @@ pub struct Case {
     checks: Vec<(String, Vec<String>)>,
 }
 
-pub const FILES: [&str; 8] = [
+pub const FILES: [&str; 9] = [
     include_str!("cases/bgp.txt"),
     include_str!("cases/filters.txt"),
     include_str!("cases/forwarding.txt"),
+    include_str!("cases/igp.txt"),
     include_str!("cases/lists.txt"),
     include_str!("cases/ospf.txt"),
     include_str!("cases/policy.txt"),

@@ -9,7 +9,7 @@ use super::exchange::Link;
 use super::option_values::MissingPolicy;
 use super::options::Named;
 use super::{FilterKind, Flag, Reach};
-use crate::cisco::lists::{ListKind, Reading};
+use crate::cisco::lists::ListKind;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::route_map::Purpose;
 
@@ -133,26 +133,5 @@ fn list_filter<'a>(
     (name, statement): Named<'a>,
     resolver: &mut Resolver<'_, 'a>,
 ) -> Result<Filter, Problem> {
-    let span = statement.span();
-    let test = |cond: Cond| {
-        let refusal = Stmt::decide_because(false, span, format!("{} {name} does not permit the route", kind.name()));
-        vec![Stmt::when(cond.at(span), vec![Stmt::decide(true, span)], span), refusal]
-    };
-    let body = match (resolver.list(kind, name, Reading::Plain)?, (resolver.rules.lists.undefined_permits)(kind)) {
-        (Some(cond), _) => test(cond),
-        (None, Some(permit)) => {
-            resolver.warn_undefined_list(
-                span,
-                kind,
-                name,
-                if permit { "it lets every route through" } else { "it denies every route" },
-            );
-            vec![Stmt::decide_because(permit, span, format!("{} {name} is not defined", kind.name()))]
-        }
-        (None, None) => {
-            resolver.warn_undefined_list(span, kind, name, "what it permits is not known");
-            test(Test::Unknown(resolver.unmodelled(statement.because("the list that it names is not defined"))).into())
-        }
-    };
-    Ok(Filter::new(Policy::new(name, span, body), span))
+    Ok(Filter::new(resolver.list_policy(kind, name, statement)?, statement.span()))
 }

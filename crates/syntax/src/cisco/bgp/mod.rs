@@ -83,6 +83,7 @@ struct Settings {
     members: BTreeSet<u32>,
     local_pref: Option<Setting<u32>>,
     longest_path: Option<Setting<u32>>,
+    network_needs_route: Option<bool>,
 }
 
 impl Settings {
@@ -107,6 +108,7 @@ impl Settings {
             members: if self.members.is_empty() { weaker.members } else { self.members },
             local_pref: self.local_pref.or(weaker.local_pref),
             longest_path: self.longest_path.or(weaker.longest_path),
+            network_needs_route: self.network_needs_route.or(weaker.network_needs_route),
         }
     }
 }
@@ -187,7 +189,7 @@ impl<'a> Process<'a> {
                 || bgp.peerings.iter().any(|peering| peering.exchange(Family::Ipv6).is_some());
             for (&family, table) in &instance.tables {
                 let is_in_use = family == Family::Ipv4 || has_ipv6;
-                bgp.originations.extend(table.sources.build(&view.settings, family, is_in_use, resolver)?);
+                bgp.originations.extend(table.sources.build(&view.settings, (vrf, family), is_in_use, resolver)?);
             }
             for suspect in suspects.iter().chain(instance.tables.values().flat_map(|table| &table.suspects)) {
                 let line = resolver.unmodelled(suspect.unread);

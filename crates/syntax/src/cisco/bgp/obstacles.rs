@@ -17,7 +17,7 @@ static HARMLESS_IN_PROCESS: Phrases<bool> = Phrases::new(&[
          bgp fast-external-failover, bgp fast-external-fallover, bgp fec, bgp graceful-restart-disable, \
          bgp hard-administrative-reset, bgp host-routes, bgp import-delay, bgp label-delay, bgp listen limit, \
          bgp log, bgp log-neighbor-changes, bgp long-lived-graceful-restart, bgp maximum neighbor, \
-         bgp network import-check, bgp nexthop trigger, bgp nopeerup-delay, bgp peer-mac-resolution-timeout, \
+         bgp nexthop trigger, bgp nopeerup-delay, bgp peer-mac-resolution-timeout, \
          bgp refresh, bgp regexp, bgp reject-as-sets, bgp route-map, bgp router-id, bgp scan-time, bgp slow-peer, \
          bgp soft-reconfig-backup, bgp sso, bgp suppress-duplicates, bgp suppress-fib-pending, bgp tcp-keepalive, \
          bgp transport, bgp update-delay, bgp update-group, bgp upgrade-cli, bmp, coalesce-time, dampen-igp-metric, \

@@ -3,31 +3,35 @@
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Area, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, Policy, PrefixList, PrefixRange,
-    Problem, Protocol, RouteSource, Scalar, Span, Stmt, Test,
+    Action, Area, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, OspfKind, Policy, PrefixList,
+    PrefixRange, Problem, Protocol, RouteSource, Scalar, Selection, Span, Stmt, Test,
 };
 
 use super::Settings;
 use super::options::Named;
 use super::sources::{Redistribution, Sources};
 use crate::cisco::dialects::TableRules;
+use crate::cisco::forwarding::Source;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::route_map::Purpose;
 use crate::cisco::words::Unread;
+use crate::common::Extent;
 
 impl<'a> Sources<'a> {
     /// `is_in_use` is whether the VRF has anything of the family, which a statement for all families then covers.
     pub fn build(
         &self,
         settings: &Settings,
-        family: Family,
+        (vrf, family): (&str, Family),
         is_in_use: bool,
         resolver: &mut Resolver<'_, 'a>,
     ) -> Result<Vec<Origination>, Problem> {
         let rules = resolver.rules.table;
         let mut maker = Maker { settings, family, resolver, made: Vec::new() };
+        let needs_route = settings.network_needs_route.unwrap_or(rules.network_needs_route);
         for (&net, network) in &self.networks {
-            maker.add(RouteSource::Network(net), Vec::new(), network.value, network.span)?;
+            maker.add(RouteSource::Network(net), Vec::new(), network.value, network.span)?.is_unconditional =
+                !needs_route;
         }
         for (&net, aggregate) in &self.aggregates {
             let span = aggregate.unread.arguments.span();
@@ -57,17 +61,39 @@ impl<'a> Sources<'a> {
             if is_ospf && process.is_some_and(|name| !maker.resolver.config.ospf.is_only_one(family, name)) {
                 maker.resolver.notes.sections.add(Area::Redistribution, "the choice of OSPF processes", span, source);
             }
-            let connected = with_connected.map(|unread| (Protocol::Connected, Some(unread)));
-            for (protocol, narrowed) in [(protocol, narrowed)].into_iter().chain(connected) {
-                let mut steps = self.redistribution_steps(family, protocol, redistribution, &networks, &rules);
-                if let Some(unread) = narrowed {
-                    let left_out = Test::Unknown(maker.resolver.unmodelled_in(unread, protocol));
-                    steps.push(deny_if(left_out.into(), span, "the route is not of a type that is redistributed"));
-                }
-                maker.add(RouteSource::Protocol(protocol), steps, map, span)?;
+            let steps = self.redistribution_steps(family, protocol, redistribution, &networks, &rules);
+            let only = self.selection((protocol, process), redistribution, (vrf, family), maker.resolver);
+            maker.add_redistribution(protocol, steps, (map, narrowed), span)?.only = only;
+            if with_connected.is_some() {
+                let steps = self.redistribution_steps(family, Protocol::Connected, redistribution, &networks, &rules);
+                maker.add_redistribution(Protocol::Connected, steps, (map, with_connected), span)?;
             }
         }
         Ok(maker.made)
+    }
+
+    fn selection(
+        &self,
+        (protocol, process): (Protocol, Option<&str>),
+        Redistribution { span, types, .. }: &Redistribution,
+        (vrf, family): (&str, Family),
+        resolver: &mut Resolver,
+    ) -> Selection {
+        let mut connected = self.redistributions.iter().filter(|((protocol, _), _)| *protocol == Protocol::Connected);
+        let has_filtered_connected = connected.any(|(_, it)| it.map.is_some());
+        let source = Source { protocol, process, types, span: *span, has_filtered_connected };
+        let mut only = resolver.selection(&source, vrf, family);
+        if matches!(protocol, Protocol::Ospf | Protocol::Ospf3) && types.is_empty() {
+            match resolver.rules.ospf.gives_bgp_externals {
+                Some(true) => {}
+                Some(false) => only.kinds = vec![OspfKind::IntraArea, OspfKind::InterArea],
+                None => {
+                    let reason = "whether it takes OSPF's external routes is not known";
+                    resolver.notes.obstacles.add(*span, "redistribute", reason, Extent::table(vrf, family));
+                }
+            }
+        }
+        only
     }
 
     fn redistribution_steps(
@@ -105,6 +131,26 @@ struct Maker<'m, 'c, 'a> {
 }
 
 impl<'a> Maker<'_, '_, 'a> {
+    /// `narrowed` is the line, if it takes only some of the protocol's routes.
+    fn add_redistribution(
+        &mut self,
+        protocol: Protocol,
+        mut steps: Vec<Stmt>,
+        (map, narrowed): (Option<Named<'a>>, Option<Unread<'a>>),
+        span: Span,
+    ) -> Result<&mut Origination, Problem> {
+        let Some(unread) = narrowed else { return self.add(RouteSource::Protocol(protocol), steps, map, span) };
+        let left_out = Test::Unknown(self.resolver.unmodelled_in(unread, protocol));
+        steps.push(deny_if(left_out.into(), span, "the route is not of a type that is redistributed"));
+        let made = self.add(RouteSource::Protocol(protocol), steps, map, span)?;
+        if matches!(protocol, Protocol::Ospf | Protocol::Ospf3) {
+            let is_choice = |stmt: &&Stmt| matches!(stmt, Stmt::If { cond: Cond::Test(Test::Unknown(_)), .. });
+            let body = made.policy.body().iter().filter(|stmt| !is_choice(stmt)).cloned().collect();
+            made.selected = Policy::new("redistribute", span, body);
+        }
+        Ok(made)
+    }
+
     /// `steps` run between the defaults of a local route and the route-map.
     fn add(
         &mut self,
@@ -112,7 +158,7 @@ impl<'a> Maker<'_, '_, 'a> {
         steps: Vec<Stmt>,
         map: Option<Named<'a>>,
         span: Span,
-    ) -> Result<(), Problem> {
+    ) -> Result<&mut Origination, Problem> {
         let rules = self.resolver.rules.table;
         let (name, origin) = match source {
             RouteSource::Network(_) => ("network", Origin::Igp),
@@ -144,9 +190,10 @@ impl<'a> Maker<'_, '_, 'a> {
             body.push(Stmt::Filter(Filter::new(policy, statement.span())));
         }
         body.push(Stmt::decide(true, span));
-        let (policy, only) = (Policy::new(name, span, body), routeproof_model::Selection::default());
-        self.made.push(Origination { family: self.family, source, only, is_unconditional: false, policy, span });
-        Ok(())
+        let (policy, only, place) = (Policy::new(name, span, body), Selection::default(), self.made.len());
+        let (family, selected) = (self.family, policy.clone());
+        self.made.push(Origination { family, source, only, is_unconditional: false, policy, selected, span });
+        Ok(&mut self.made[place])
     }
 }
 

@@ -65,7 +65,9 @@ impl<'a> Reader<'_, 'a> {
             Some(Command::Outside(area)) => {
                 let statement = (scope.vrf, &scope.family, mood != Mood::Set, entry.words, entry.body());
                 self.notes.sections.add(area, head, span, statement);
-                if mood == Mood::Set {
+                if head == "bgp network import-check" {
+                    self.process.instance(scope.vrf, span).settings.network_needs_route = Some(!negated);
+                } else if mood == Mood::Set {
                     scope.note_outside(whole, &mut self.notes.obstacles);
                 }
                 Ok(())

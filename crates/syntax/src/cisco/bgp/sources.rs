@@ -1,7 +1,6 @@
 //! `network`, `redistribute` and `aggregate-address`, as entered.
 
 use std::collections::BTreeMap;
-use std::net::IpAddr;
 
 use routeproof_model::{Area, Family, IpNet, Protocol, Setting, Span};
 
@@ -10,6 +9,7 @@ use super::options::Named;
 use crate::cisco::config::Notes;
 use crate::cisco::dialects::Dialect;
 use crate::cisco::phrases::Phrases;
+use crate::cisco::values::classful;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words};
 use crate::common::{Extent, why};
 
@@ -34,6 +34,8 @@ pub(super) struct Redistribution<'a> {
     pub metric: Option<Setting<u32>>,
     /// The line, if it takes only some types of route.
     pub narrowed: Option<Unread<'a>>,
+    /// The words from each `match` on.
+    pub types: Vec<&'static str>,
     /// The line, if it also takes the subnets on which the protocol runs.
     pub with_connected: Option<Unread<'a>>,
 }
@@ -254,7 +256,8 @@ impl<'a> Redistribution<'a> {
                 "rcf" => return Err(Fault::Unknown("routing control functions are not modelled")),
                 "ip" => {}
                 _ => {
-                    while words.keyword(&ROUTE_TYPES).is_some() {}
+                    self.types.extend(negated.then_some("no").into_iter().chain([option]));
+                    self.types.extend(std::iter::from_fn(|| words.keyword(&ROUTE_TYPES)));
                     self.narrowed = because("the types of an IGP's routes are not modelled");
                 }
             }
@@ -265,14 +268,4 @@ impl<'a> Redistribution<'a> {
 
 fn in_any_vrf(net: IpNet) -> Extent<'static> {
     Extent { vrf: None, ..Extent::route("", net) }
-}
-
-fn classful(address: IpAddr) -> IpNet {
-    let length = match routeproof_model::address_bits(address) >> 120 {
-        _ if address.is_unspecified() => 0,
-        0..128 => 8,
-        128..192 => 16,
-        _ => 24,
-    };
-    IpNet::new_assert(address, length)
 }

@@ -1,4 +1,4 @@
-//! What each dialect assumes of OSPF, of BGP's tuning and of forwarding where the config is silent.
+//! What each dialect assumes of OSPF, of RIP, of BGP's tuning and of forwarding where the config is silent.
 
 use routeproof_model::{Family, Knob, Protocol};
 
@@ -38,6 +38,35 @@ pub(in crate::cisco) struct OspfRules {
     pub takes_internal_bgp: Option<bool>,
     /// A route from BGP is tagged with the AS that it came from.
     pub tags_bgp_routes: bool,
+    /// The policy of the default route runs on that route, and does not ask about others.
+    pub default_route_map_filters: bool,
+    /// The default route is tagged with the number of its process.
+    pub tags_default_route: bool,
+    /// Of the default route into a stub area.
+    pub stub_cost: u32,
+    /// Whether `redistribute ospf` in BGP takes external routes without `match`. `None` if it is not known.
+    pub gives_bgp_externals: Option<bool>,
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::cisco) struct RipRules {
+    /// The families whose processes have names.
+    pub named: &'static [Family],
+    pub has_ripng: bool,
+    pub starts_shut: bool,
+    /// It sends version 1 and summarises unless it is told otherwise, and `network` takes static routes too.
+    pub is_classful: bool,
+    /// The families in which a route gains its hop when it is received, and not when it is sent.
+    pub counts_on_receipt: &'static [Family],
+    /// An inbound offset stands in for that hop.
+    pub offset_replaces_hop: bool,
+    /// It may pass on a route that has lost in the routing table.
+    pub relays_unused: bool,
+    /// Of a redistributed route, if it is known.
+    pub external_metric: fn(Protocol) -> Option<u32>,
+    /// `redistribute` is known to take a default route.
+    pub redistributes_default: bool,
+    pub default_route_needs_always: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -84,6 +113,10 @@ pub(super) const IOS_OSPF: OspfRules = OspfRules {
     default_route_metric: 1,
     takes_internal_bgp: Some(false),
     tags_bgp_routes: true,
+    default_route_map_filters: false,
+    tags_default_route: true,
+    stub_cost: 1,
+    gives_bgp_externals: Some(false),
 };
 
 pub(super) const XR_OSPF: OspfRules = OspfRules {
@@ -92,6 +125,8 @@ pub(super) const XR_OSPF: OspfRules = OspfRules {
     interfaces_start_processes: false,
     options_add_up: false,
     needs_subnets: false,
+    default_route_map_filters: true,
+    gives_bgp_externals: Some(true),
     ..IOS_OSPF
 };
 
@@ -102,6 +137,9 @@ pub(super) const NXOS_OSPF: OspfRules = OspfRules {
     // `Ethernet` is of any speed.
     speed_of: |kind| (kind == "vlan").then_some(1_000_000),
     takes_internal_bgp: None,
+    default_route_map_filters: false,
+    tags_default_route: false,
+    gives_bgp_externals: None,
     ..XR_OSPF
 };
 
@@ -115,6 +153,8 @@ pub(super) const EOS_OSPF: OspfRules = OspfRules {
     external_metric: |_| Some(1),
     takes_internal_bgp: Some(true),
     tags_bgp_routes: false,
+    stub_cost: 10,
+    gives_bgp_externals: Some(false),
     ..NXOS_OSPF
 };
 
@@ -129,6 +169,9 @@ pub(super) const FRR_OSPF: OspfRules = OspfRules {
     external_metric: |_| Some(20),
     default_metric_covers_connected: true,
     default_route_metric: 10,
+    default_route_map_filters: true,
+    stub_cost: 1,
+    gives_bgp_externals: Some(true),
     ..EOS_OSPF
 };
 
@@ -150,6 +193,47 @@ fn speed_by_name(kind: &str) -> Option<u64> {
     };
     Some(1000 * megabits)
 }
+
+pub(super) const IOS_RIP: RipRules = RipRules {
+    named: &[Family::Ipv6],
+    has_ripng: true,
+    starts_shut: false,
+    is_classful: true,
+    counts_on_receipt: &[Family::Ipv6],
+    offset_replaces_hop: false,
+    relays_unused: false,
+    external_metric: |protocol| Some(if matches!(protocol, Protocol::Connected | Protocol::Static) { 1 } else { 16 }),
+    redistributes_default: true,
+    default_route_needs_always: false,
+};
+
+pub(super) const XR_RIP: RipRules = RipRules {
+    has_ripng: false,
+    is_classful: false,
+    relays_unused: true,
+    external_metric: |protocol| (protocol == Protocol::Connected).then_some(1),
+    redistributes_default: false,
+    ..IOS_RIP
+};
+
+pub(super) const NXOS_RIP: RipRules = RipRules {
+    named: &Family::ALL,
+    counts_on_receipt: &Family::ALL,
+    external_metric: |_| Some(1),
+    default_route_needs_always: true,
+    ..XR_RIP
+};
+
+pub(super) const EOS_RIP: RipRules = RipRules { named: &[], starts_shut: true, ..NXOS_RIP };
+
+pub(super) const FRR_RIP: RipRules = RipRules {
+    named: &[],
+    has_ripng: true,
+    offset_replaces_hop: true,
+    redistributes_default: true,
+    default_route_needs_always: false,
+    ..NXOS_RIP
+};
 
 pub(super) const IOS_TUNING: TuningRules =
     TuningRules { timers: (60, 180), distances: [20, 200, 200], paths: 1, on_by_default: &[] };

@@ -80,6 +80,7 @@ const RULES: Rules = Rules {
     },
     packets: PacketRules { implicit_icmpv6: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
     ospf: defaults::EOS_OSPF,
+    rip: defaults::EOS_RIP,
     tuning: defaults::EOS_TUNING,
     forwarding: defaults::EOS_FORWARDING,
 };

@@ -90,6 +90,7 @@ const RULES: Rules = Rules {
         ..IOS.packets
     },
     ospf: defaults::FRR_OSPF,
+    rip: defaults::FRR_RIP,
     tuning: defaults::FRR_TUNING,
     forwarding: defaults::FRR_FORWARDING,
 };
@@ -100,6 +101,7 @@ fn in_release(rules: &mut Rules, release: Release) {
     if release.datacenter == Some(true) {
         rules.tuning = defaults::FRR_DATACENTER_TUNING;
     }
+    rules.table.network_needs_route = release.datacenter == Some(true) || !before((7, 4));
     let Rules { lists, exchange, .. } = rules;
     exchange.requires_policy = release.datacenter != Some(true) && !before((7, 4));
     exchange.profile_is_assumed = release.datacenter.is_none();

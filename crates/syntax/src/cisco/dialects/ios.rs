@@ -98,6 +98,7 @@ pub(super) const RULES: Rules = Rules {
     table: TableRules {
         local_weight: 32768,
         sends_only_active: false,
+        network_needs_route: true,
         origin_by_protocol: false,
         guards_default_route: true,
         network_excludes: |_| true,
@@ -116,6 +117,7 @@ pub(super) const RULES: Rules = Rules {
         log_takes_tag: true,
     },
     ospf: defaults::IOS_OSPF,
+    rip: defaults::IOS_RIP,
     tuning: defaults::IOS_TUNING,
     forwarding: defaults::IOS_FORWARDING,
 };

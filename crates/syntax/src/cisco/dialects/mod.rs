@@ -21,7 +21,7 @@ use super::rpl::Definition;
 use super::words::abbreviates;
 use crate::Vendor;
 
-pub(super) use defaults::{ForwardingRules, OspfRules, TuningRules};
+pub(super) use defaults::{ForwardingRules, OspfRules, RipRules, TuningRules};
 pub(super) use modes::{Appetite, Mode, UNKNOWN_MODE};
 pub(super) use rules::*;
 
@@ -114,7 +114,7 @@ impl Global {
     /// Whether no reader accounts for what it does to packets.
     pub fn is_outside_the_model(self) -> bool {
         match self {
-            Global::Igp(protocol) => !matches!(protocol, Protocol::Ospf | Protocol::Ospf3),
+            Global::Igp(protocol) => !matches!(protocol, Protocol::Ospf | Protocol::Ospf3 | Protocol::Rip),
             Global::Routing | Global::Definition | Global::Other | Global::Shared | Global::ApplyGroup => true,
             _ => false,
         }

@@ -128,6 +128,16 @@ pub(super) static IGP_COMMANDS: Commands = Phrases::new(&[(
      mpls ldp sync, neighbor, network, passive-interface, redistribute, router-id, version 1, version 2",
 )]);
 
+static RIP: Mode = Mode::new(&RIP_COMMANDS, Appetite::Unknown);
+pub(super) static RIP_COMMANDS: Commands =
+    Phrases::extending(&RIP_FAMILY_COMMANDS, &[(Some(&RIP_FAMILY), "address-family")]);
+static RIP_FAMILY: Mode = Mode::new(&RIP_FAMILY_COMMANDS, Appetite::Unknown);
+static RIP_FAMILY_COMMANDS: Commands = Phrases::new(&[(
+    None,
+    "auto-summary, bfd all-interfaces, default-information, default-metric, distance, distribute-list, neighbor, \
+     network, offset-list, passive-interface, redistribute, version 1, version 2",
+)]);
+
 static OSPF: Mode = Mode::new(&OSPF_COMMANDS, Appetite::Unknown);
 pub(super) static OSPF_COMMANDS: Commands =
     Phrases::extending(&OSPF_PART_COMMANDS, &[(Some(&OSPF_PART), "address-family")]);
@@ -149,6 +159,7 @@ pub(super) fn usual(global: Global) -> Option<&'static Mode> {
         Global::ObjectGroup => Some(&OBJECT_GROUP),
         Global::RouteMap | Global::PolicyList => Some(&ROUTE_MAP),
         Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Some(&OSPF),
+        Global::Igp(Protocol::Rip) => Some(&RIP),
         Global::Igp(_) => Some(&IGP),
         Global::Definition | Global::Other | Global::Shared | Global::Routing | Global::Suspect => Some(&OTHER),
         _ => None,

@@ -71,6 +71,7 @@ const RULES: Rules = Rules {
         ..IOS.packets
     },
     ospf: defaults::NXOS_OSPF,
+    rip: defaults::NXOS_RIP,
     tuning: defaults::NXOS_TUNING,
     forwarding: defaults::NXOS_FORWARDING,
 };
@@ -97,6 +98,7 @@ fn mode_of(global: Global) -> Option<&'static Mode> {
         Global::Interface => Some(&INTERFACE),
         Global::Vrf => Some(&VRF),
         Global::Igp(Protocol::Ospf | Protocol::Ospf3) => Some(&OSPF),
+        Global::Igp(Protocol::Rip) => Some(&RIP),
         Global::Igp(_) => Some(&IGP),
         _ => modes::usual(global),
     }
@@ -108,6 +110,10 @@ static INTERFACE_COMMANDS: Commands =
 
 static IGP: Mode = Mode::new(&IGP_COMMANDS, Appetite::Unknown);
 static IGP_COMMANDS: Commands = Phrases::extending(&modes::IGP_COMMANDS, &[(None, "vrf")]);
+
+static RIP: Mode = Mode::new(&RIP_COMMANDS, Appetite::Unknown);
+static RIP_COMMANDS: Commands = Phrases::extending(&modes::RIP_COMMANDS, &[(Some(&RIP_VRF), "vrf")]);
+static RIP_VRF: Mode = Mode::new(&modes::RIP_COMMANDS, Appetite::Unknown);
 
 static OSPF: Mode = Mode::new(&OSPF_COMMANDS, Appetite::Unknown);
 static OSPF_COMMANDS: Commands = Phrases::extending(&modes::OSPF_COMMANDS, &[(Some(&OSPF_VRF), "vrf")]);

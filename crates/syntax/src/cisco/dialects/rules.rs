@@ -3,7 +3,7 @@
 
 use routeproof_model::{Changes, CommunityKind};
 
-use super::{ForwardingRules, OspfRules, TuningRules};
+use super::{ForwardingRules, OspfRules, RipRules, TuningRules};
 use crate::cisco::lists::ListKind;
 
 #[derive(Clone, Copy)]
@@ -15,6 +15,7 @@ pub(in crate::cisco) struct Rules {
     pub table: TableRules,
     pub packets: PacketRules,
     pub ospf: OspfRules,
+    pub rip: RipRules,
     pub tuning: TuningRules,
     pub forwarding: ForwardingRules,
 }
@@ -209,6 +210,8 @@ pub(in crate::cisco) struct TableRules {
     pub local_weight: u32,
     /// BGP does not send a route that another protocol's has displaced.
     pub sends_only_active: bool,
+    /// `network` needs a route for its prefix, unless the config says otherwise.
+    pub network_needs_route: bool,
     /// The origin follows the route's protocol, and not the statement that brings it in.
     pub origin_by_protocol: bool,
     /// A default route is redistributed only with `default-information originate`.

@@ -50,6 +50,7 @@ const RULES: Rules = Rules {
     },
     packets: PacketRules { empty_permits: None, flags_are_alternatives: false, log_takes_tag: false, ..IOS.packets },
     ospf: defaults::XR_OSPF,
+    rip: defaults::XR_RIP,
     tuning: defaults::XR_TUNING,
     forwarding: defaults::XR_FORWARDING,
 };

@@ -18,6 +18,8 @@ pub(super) enum Bearing {
     OwnPackets,
     /// It names addresses that several routers take turns to answer for.
     SharedAddress,
+    /// An interface's option for RIP.
+    Rip,
     PolicyMap,
     ServicePolicy,
 }
@@ -141,6 +143,7 @@ pub(super) static PORT: Phrases<Bearing> = Phrases::extending(
              source template, speed, srr-queue, state, storm-control, traffic-shape, transmit, trunk, trust, \
              tx-queue, tx-ring-limit, uc-tx-queue, unidirectional, unsupported",
         ),
+        (Rip, "ip rip, ip router rip, ipv6 rip, ipv6 ripng"),
         (SharedAddress, "glbp, hsrp, ip virtual-router address, ipv6 virtual-router address, standby, vrrp"),
         (Obstacle(why::TUNNEL), "crypto map, crypto ipsec client, ipv6 crypto map, member vni"),
         (

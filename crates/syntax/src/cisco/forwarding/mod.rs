@@ -1,6 +1,7 @@
 //! How the router handles packets, and the statements outside the model that could change it.
 
 mod commands;
+mod sources;
 mod statements;
 
 use std::collections::BTreeSet;
@@ -13,6 +14,7 @@ use super::dialects::ForwardingRules;
 use super::resolver::Resolver;
 use crate::common::{Extent, Obstacles, why};
 
+pub(super) use sources::Source;
 pub(super) use statements::{Globals, Statements};
 
 const CONTROL_PLANE: &str = "control plane";
@@ -21,7 +23,7 @@ const CONTROL_PLANE: &str = "control plane";
 pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     let (config, rules) = (resolver.config, resolver.rules.forwarding);
     let mut obstacles = std::mem::take(&mut resolver.notes.obstacles);
-    config.globals.statements.report(None, &mut obstacles);
+    config.globals.statements.report(Extent::ALL, &mut obstacles);
     interfaces(config, &mut obstacles);
     routing_switches(config, router, rules, &mut obstacles);
     guards(router, &mut obstacles);
@@ -42,7 +44,7 @@ fn interfaces(config: &Config, obstacles: &mut Obstacles) {
     for (name, port) in config.interfaces.named_ports().filter(|(_, port)| !port.shutdown) {
         // A switch port may carry the packets of any VRF.
         let vrf = Some(port.vrf()).filter(|&vrf| vrf != Vrf::DEFAULT || port.has_address());
-        port.statements.report(vrf, obstacles);
+        port.statements.report(Extent { vrf, ..Extent::ALL }, obstacles);
         port.statements.policy_names(&mut applied);
         let is_of_kind = |kind: &&str| name.get(..kind.len()).is_some_and(|start| start.eq_ignore_ascii_case(kind));
         if commands::TUNNELS.iter().any(is_of_kind) {

@@ -18,6 +18,7 @@ pub(in crate::cisco) struct Statements<'a> {
     /// By their words, so that a `no` can find those that it takes away.
     obstacles: BTreeMap<String, (Words<'a>, &'static str)>,
     shared_addresses: Vec<Words<'a>>,
+    rip: Vec<Words<'a>>,
     /// The words of each `service-policy`.
     pub(super) service_policies: Vec<Words<'a>>,
 }
@@ -58,6 +59,7 @@ impl<'a> Statements<'a> {
             Some(Bearing::Obstacle(reason)) => self.add(entry.words, reason),
             None => self.add(entry.words, why::UNKNOWN),
             Some(Bearing::SharedAddress) => self.shared_addresses.extend(entry.body().into_iter().chain([arguments])),
+            Some(Bearing::Rip) => self.rip.push(entry.words),
             Some(Bearing::ServicePolicy) => self.apply_policy(entry.words, arguments),
             Some(_) => self.read_nested(entry),
         }
@@ -86,8 +88,9 @@ impl<'a> Statements<'a> {
         self.obstacles.insert(key(words), (words, reason));
     }
 
-    /// Takes away the obstacles that start with these words.
-    fn undo(&mut self, words: Words) {
+    /// Takes away the statements that start with these words.
+    pub fn undo(&mut self, words: Words) {
+        self.rip.retain(|&old| !key(old).starts_with(&key(words)));
         if self.obstacles.is_empty() {
             return;
         }
@@ -99,11 +102,15 @@ impl<'a> Statements<'a> {
         }
     }
 
-    pub(super) fn report(&self, vrf: Option<&str>, obstacles: &mut Obstacles) {
+    pub fn rip_lines(&self, family: Family) -> impl Iterator<Item = Words<'a>> {
+        self.rip.iter().copied().filter(move |&words| family_of(words) == Some(family))
+    }
+
+    pub fn report(&self, extent: Extent, obstacles: &mut Obstacles) {
         for &(words, reason) in self.obstacles.values() {
             // A label or a tunnel of one family may carry the other.
             let family = family_of(words).filter(|_| ![why::MPLS, why::TUNNEL, why::UNEXPANDED].contains(&reason));
-            obstacles.add(words.span(), words.line.text, reason, Extent { vrf, family, prefix: None });
+            obstacles.add(words.span(), words.line.text, reason, Extent { family: extent.family.or(family), ..extent });
         }
         for &words in &self.shared_addresses {
             let addresses = words.filter_map(|word| address(word).or_else(|| Some(prefix(word)?.addr())));
@@ -129,10 +136,14 @@ impl<'a> Globals<'a> {
             Some((Bearing::OwnPackets, _)) => self.filters_own_packets = !negated,
             _ if negated => self.statements.undo(words),
             Some((Bearing::Harmless, _)) => {}
+            Some((Bearing::Rip, _)) => self.statements.add(words, why::RIP),
             Some((Bearing::Obstacle(reason), _)) => self.statements.add(words, reason),
             Some((Bearing::Container, _)) => {
                 let lines = block.node.body().into_iter().map(|line| Node { line, children: Vec::new() });
                 lines.filter(|node| !node.entry().negated).for_each(|node| self.statements.read(node.entry()));
+                for words in std::mem::take(&mut self.statements.rip) {
+                    self.statements.add(words, why::UNEXPANDED);
+                }
             }
             Some((Bearing::SharedAddress, _)) => self.statements.shared_addresses.extend(entry.body()),
             Some((Bearing::ServicePolicy, _)) => self.statements.apply_policy(words, arguments),

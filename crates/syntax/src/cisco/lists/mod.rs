@@ -4,6 +4,7 @@ mod acl;
 mod as_path;
 mod community;
 mod entries;
+mod filter;
 mod numbered;
 mod prefix;
 mod regex;

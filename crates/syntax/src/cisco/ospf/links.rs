@@ -26,7 +26,7 @@ impl<'a> Processes<'a> {
             let section = |_: &str| format!("OSPF on {name}");
             port.ospf.leftovers.digest(section, (), resolver);
             if !port.shutdown {
-                port.ospf.leftovers.report(Extent::vrf(port.vrf()), &mut resolver.notes.obstacles);
+                port.ospf.leftovers.report(Extent::vrf(port.vrf()), |_| false, &mut resolver.notes.obstacles);
             }
             has_hidden_address |= !port.open_protocols.is_empty();
             for family in Family::ALL {

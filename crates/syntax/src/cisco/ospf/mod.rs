@@ -1,5 +1,6 @@
 //! OSPF: its processes as entered, and the model that they add up to.
 
+mod feeds;
 mod link_options;
 mod links;
 mod obstacles;
@@ -7,21 +8,24 @@ mod policy;
 mod process;
 mod redistribution;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::{IpAddr, Ipv4Addr};
 
 use routeproof_model::{
-    Area, AreaKind, Distance, Family, Feed, FeedSource, Fingerprint, IpNet, Ospf, OspfArea, Problem, RouteClass,
-    Router, Setting, Span, Vrf,
+    Area, AreaKind, Distance, Family, Fingerprint, IpNet, Ospf, OspfArea, Problem, RouteClass, Router, Setting, Span,
+    Vrf,
 };
 
+use super::distribute_lists::DistributeLists;
 use super::resolver::Resolver;
 use super::words::Words;
 use crate::common::Extent;
 use link_options::LinkOptions;
-use redistribution::{DefaultRoute, Redistributions};
+use redistribution::DefaultRoute;
 
 pub(super) use link_options::PortOspf;
+pub(super) use policy::internal_bgp_guard;
+pub(super) use redistribution::{Redistribution, Redistributions};
 
 const CLASSES: [RouteClass; 3] = [RouteClass::OspfIntraArea, RouteClass::OspfInterArea, RouteClass::OspfExternal];
 const DISTANCE: u32 = 110;
@@ -49,11 +53,14 @@ struct Process<'a> {
     reference_bandwidth: Option<Setting<u64>>,
     redistributions: Redistributions<'a>,
     default_metric: Option<Setting<u32>>,
-    default_route: Option<DefaultRoute>,
+    default_route: Option<DefaultRoute<'a>>,
+    filters: DistributeLists<'a>,
     /// For all classes, and for each.
     distance: Option<Setting<u32>>,
     distances: BTreeMap<RouteClass, Setting<u32>>,
     leftovers: Leftovers<'a>,
+    /// The leftovers that a route computation follows, though `diff` compares them as text.
+    computed: BTreeSet<Span>,
 }
 
 #[derive(Default)]
@@ -61,6 +68,7 @@ struct AreaSettings {
     options: LinkOptions,
     kind: Setting<AreaKind>,
     ranges: BTreeMap<IpNet, Setting<bool>>,
+    default_cost: Option<u32>,
 }
 
 /// Statements of which the model holds nothing, or not all. A `no` takes the place of the line that it repeats.
@@ -105,6 +113,10 @@ impl<'a> Processes<'a> {
         all().all(|id| id.name == name || vrf.is_some_and(|vrf| vrf != id.vrf))
     }
 
+    pub fn runs(&self, vrf: &str, family: Family, name: &str) -> bool {
+        self.0.contains_key(&Id { family, name, vrf })
+    }
+
     pub fn build(&self, router: &mut Router, resolver: &mut Resolver<'_, 'a>) -> Result<(), Problem> {
         let mut links = self.links(resolver);
         // An interface may start a process that has no block of its own.
@@ -124,7 +136,13 @@ impl<'a> Processes<'a> {
                 let section = |topic: &str| format!("{} {topic}", protocol_name(id.family));
                 process.leftovers.digest(section, context, resolver);
                 for layer in self.layers(id, resolver).collect::<Vec<_>>() {
-                    layer.leftovers.report(Extent::table(id.vrf, id.family), &mut resolver.notes.obstacles);
+                    // What a VRF inherits is not computed.
+                    let is_computed = |span| std::ptr::eq(layer, process) && layer.computed.contains(&span);
+                    layer.leftovers.report(
+                        Extent::table(id.vrf, id.family),
+                        is_computed,
+                        &mut resolver.notes.obstacles,
+                    );
                 }
                 if place == 0 {
                     router.distances.extend(process.distances(id));
@@ -140,22 +158,24 @@ impl<'a> Processes<'a> {
                     }
                 }
                 let default_reference = Setting::by_default(resolver.rules.ospf.reference_bandwidth);
-                let redistribution = process.redistribution(id, resolver)?;
+                let (redistribution, statements) = process.redistribution(id, resolver)?;
                 let distances: Vec<u32> = process.distances(id).map(|it| it.value.value).collect();
-                router.ospf.push(Ospf {
+                let mut ospf = Ospf {
                     vrf: id.vrf.to_owned(),
                     family: id.family,
                     name: id.name.to_owned(),
                     span: process.span,
                     links: links.remove(&id).unwrap_or_default(),
-                    areas: process.areas(),
+                    areas: process.areas(resolver.rules.ospf.stub_cost),
                     reference_bandwidth: self.reference_bandwidth(id, resolver).unwrap_or(default_reference),
-                    feeds: vec![Feed { source: FeedSource::Any, policy: redistribution.clone(), span: process.span }],
+                    feeds: process.feeds(id, statements, router, resolver),
                     distances: [0, 1, 2].map(|class| distances[class]),
                     table_filter: None,
                     redistribution,
                     default_route: process.default_route.as_ref().map(|it| it.describe(resolver)).unwrap_or_default(),
-                });
+                };
+                ospf.table_filter = process.table_filter(id, &ospf, resolver);
+                router.ospf.push(ospf);
             }
         }
         router.ospf.sort_by_key(|ospf| ospf.span);
@@ -187,13 +207,13 @@ impl Process<'_> {
         })
     }
 
-    fn areas(&self) -> Vec<OspfArea> {
+    fn areas(&self, usual_cost: u32) -> Vec<OspfArea> {
         let special =
             self.areas.iter().filter(|(_, area)| area.kind.value != AreaKind::Plain || !area.ranges.is_empty());
         let build = |(&id, area): (&u32, &AreaSettings)| {
             let ranges = area.ranges.iter().map(|(&net, shown)| Setting::new((net, shown.value), shown.span));
-            let default_cost =
-                matches!(area.kind.value, AreaKind::Stub { .. } | AreaKind::Nssa { summaries: false }).then_some(1);
+            let default_cost = matches!(area.kind.value, AreaKind::Stub { .. } | AreaKind::Nssa { summaries: false })
+                .then(|| area.default_cost.unwrap_or(usual_cost));
             OspfArea { id, kind: area.kind.clone(), ranges: ranges.collect(), default_cost }
         };
         special.map(build).collect()

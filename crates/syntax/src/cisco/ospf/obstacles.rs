@@ -1,6 +1,6 @@
 //! Which of the OSPF statements outside the model could change a route.
 
-use routeproof_model::Area;
+use routeproof_model::{Area, Span};
 
 use super::Leftovers;
 use crate::cisco::phrases::Phrases;
@@ -40,8 +40,8 @@ static KINDS: Phrases<Kind> = Phrases::new(&[
 ]);
 
 impl Leftovers<'_> {
-    pub(super) fn report(&self, extent: Extent, obstacles: &mut Obstacles) {
-        for &(area, _, words) in self.0.values() {
+    pub(super) fn report(&self, extent: Extent, is_computed: impl Fn(Span) -> bool, obstacles: &mut Obstacles) {
+        for &(area, _, words) in self.0.values().filter(|(.., words)| !is_computed(words.span())) {
             if let Some(reason) = reason(area, words) {
                 obstacles.add(words.span(), words.line.text, reason, extent);
             }

@@ -14,9 +14,22 @@ use crate::cisco::resolver::Resolver;
 use crate::cisco::route_map::Purpose;
 use crate::cisco::values::decimal;
 
+/// What one statement does to a route, short of permitting it.
+pub(super) struct Statement<'p, 'a> {
+    pub protocol: Protocol,
+    pub stated: &'p Redistribution<'a>,
+    pub steps: Vec<Stmt>,
+    /// Unless the steps set a tag, it follows from the AS path.
+    pub is_tagged_by_path: bool,
+}
+
 impl<'a> Process<'a> {
-    pub(super) fn redistribution(&self, id: Id, resolver: &mut Resolver<'_, 'a>) -> Result<Arc<Policy>, Problem> {
-        let mut body = Vec::new();
+    pub(super) fn redistribution(
+        &self,
+        id: Id,
+        resolver: &mut Resolver<'_, 'a>,
+    ) -> Result<(Arc<Policy>, Vec<Statement<'_, 'a>>), Problem> {
+        let (mut body, mut statements) = (Vec::new(), Vec::new());
         for (&protocol, alike) in &self.redistributions.0 {
             for (source, stated) in alike {
                 let mut tests = vec![Cond::equals(Scalar::Protocol, protocol as u128)];
@@ -30,12 +43,20 @@ impl<'a> Process<'a> {
                 }
                 let mut steps = guards(protocol, id, stated, resolver);
                 steps.extend(self.attributes(protocol, id.family, stated, resolver)?);
+                let is_tagged_by_path =
+                    protocol == Protocol::Bgp && resolver.rules.ospf.tags_bgp_routes && stated.tag.is_none();
+                statements.push(Statement { protocol, stated, steps: steps.clone(), is_tagged_by_path });
+                if is_tagged_by_path {
+                    let tag =
+                        Action::Extra { name: "automatic-tag".to_owned(), value: "the neighboring AS".to_owned() };
+                    steps.push(unless_written(Scalar::Tag, Stmt::Do(tag, Span::default())));
+                }
                 steps.push(Stmt::decide(true, stated.span));
                 body.push(Stmt::when(Cond::All(tests), steps, stated.span));
             }
         }
         body.push(Stmt::decide_because(false, self.span, "no statement redistributes the route"));
-        Ok(Policy::new("redistribute", self.span, body))
+        Ok((Policy::new("redistribute", self.span, body), statements))
     }
 
     /// The route-map, and what the statement and the defaults set where it does not.
@@ -53,7 +74,7 @@ impl<'a> Process<'a> {
         if let Some((name, statement)) = stated.map {
             let mut policy = resolver.route_map(name, Purpose::Origination, family, statement)?;
             if resolver.rules.maps.uses_rpl {
-                policy = with_metric_as_med(&policy, &mut FxHashMap::default());
+                policy = with_metric_as_med(&policy);
             }
             steps.push(Stmt::Filter(Filter::new(policy, statement.span())));
         }
@@ -63,15 +84,15 @@ impl<'a> Process<'a> {
             .filter(|_| protocol != Protocol::Connected || rules.default_metric_covers_connected);
         let metric =
             stated.metric.clone().or(of_process).or((rules.external_metric)(protocol).map(Setting::by_default));
-        let set = |scalar, setting: Setting<u32>| Stmt::set(scalar, setting.value.into(), setting.span);
-        let from_path = (protocol == Protocol::Bgp && rules.tags_bgp_routes)
-            .then(|| extra("automatic-tag", "the neighboring AS".to_owned(), Span::default()));
-        let tag = stated.tag.clone().map(|tag| set(Scalar::Tag, tag)).or(from_path);
-        for (scalar, step) in [(Scalar::Med, metric.map(|metric| set(Scalar::Med, metric))), (Scalar::Tag, tag)] {
-            steps.extend(step.map(|step| Stmt::when(!Cond::from(Test::Written(scalar)), vec![step], Span::default())));
+        for (scalar, setting) in [(Scalar::Med, metric), (Scalar::Tag, stated.tag.clone())] {
+            steps.extend(setting.map(|it| unless_written(scalar, Stmt::set(scalar, it.value.into(), it.span))));
         }
         Ok(steps)
     }
+}
+
+fn unless_written(scalar: Scalar, step: Stmt) -> Stmt {
+    Stmt::when(!Cond::from(Test::Written(scalar)), vec![step], Span::default())
 }
 
 /// Denies the routes that the statement never takes.
@@ -89,29 +110,45 @@ fn guards(protocol: Protocol, Id { family, vrf, .. }: Id, stated: &Redistributio
         steps.push(deny_if(within(&[(0, 1, 8), (128, 2, 16), (192, 3, 24)].map(class)), "a subnet needs `subnets`"));
     }
     if protocol == Protocol::Bgp {
-        let is_internal = Cond::between(Scalar::Learned, Learned::Ibgp as u128, Learned::Client as u128);
-        match resolver.config.bgp.redistributes_internal(vrf).or(rules.takes_internal_bgp) {
-            Some(true) => {}
-            Some(false) => steps.push(deny_if(is_internal, "an internal route needs `bgp redistribute-internal`")),
-            None => {
-                let reason = "whether it takes routes from internal peers is not known";
-                let line = resolver.notes.unknowns.unlisted(span, stated.text, reason, reason);
-                steps.push(deny_if(Cond::All(vec![is_internal, Test::Unknown(line).into()]), "the route is internal"));
-            }
-        }
+        steps.extend(internal_bgp_guard(rules.takes_internal_bgp, vrf, (span, stated.text), resolver));
     }
     steps
 }
 
-/// `set ospf-metric` means nothing to BGP, and here sets the metric. `done` keeps shared policies shared.
-fn with_metric_as_med(policy: &Arc<Policy>, done: &mut FxHashMap<*const Policy, Arc<Policy>>) -> Arc<Policy> {
+/// Denies the routes of internal peers, unless BGP or else `by_default` lets an IGP take them.
+pub(in crate::cisco) fn internal_bgp_guard(
+    by_default: Option<bool>,
+    vrf: &str,
+    (span, text): (Span, &str),
+    resolver: &Resolver,
+) -> Option<Stmt> {
+    let is_internal = Cond::between(Scalar::Learned, Learned::Ibgp as u128, Learned::Client as u128);
+    let (cond, reason) = match resolver.config.bgp.redistributes_internal(vrf).or(by_default) {
+        Some(true) => return None,
+        Some(false) => (is_internal, "an internal route needs `bgp redistribute-internal`"),
+        None => {
+            let reason = "whether it takes routes from internal peers is not known";
+            let line = resolver.notes.unknowns.unlisted(span, text, reason, reason);
+            (Cond::All(vec![is_internal, Test::Unknown(line).into()]), "the route is internal")
+        }
+    };
+    Some(Stmt::when(cond, vec![Stmt::decide_because(false, span, reason)], Span::default()))
+}
+
+/// `set ospf-metric` means nothing to BGP, and here sets the metric.
+pub(super) fn with_metric_as_med(policy: &Arc<Policy>) -> Arc<Policy> {
+    rewritten(policy, &mut FxHashMap::default())
+}
+
+/// `done` keeps shared policies shared.
+fn rewritten(policy: &Arc<Policy>, done: &mut FxHashMap<*const Policy, Arc<Policy>>) -> Arc<Policy> {
     fn rewrite(body: &mut [Stmt], done: &mut FxHashMap<*const Policy, Arc<Policy>>) {
         for stmt in body {
             match stmt {
                 Stmt::If { then, otherwise, .. } => {
                     [then, otherwise].into_iter().for_each(|branch| rewrite(branch, done))
                 }
-                Stmt::Call(policy) | Stmt::Filter(Filter { policy, .. }) => *policy = with_metric_as_med(policy, done),
+                Stmt::Call(policy) | Stmt::Filter(Filter { policy, .. }) => *policy = rewritten(policy, done),
                 Stmt::Do(Action::Extra { name, value }, span) if name == "ospf-metric" => {
                     if let Some(metric) = decimal(value) {
                         *stmt = Stmt::set(Scalar::Med, metric.into(), *span);

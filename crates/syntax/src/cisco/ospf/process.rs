@@ -7,6 +7,7 @@ use super::redistribution::DefaultRoute;
 use super::{CLASSES, Id, Process, Processes};
 use crate::cisco::blocks::{Entry, Head, Node};
 use crate::cisco::dialects::Dialect;
+use crate::cisco::distribute_lists::Subject;
 use crate::cisco::phrases::Phrases;
 use crate::cisco::values::{decimal, ipv4};
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words};
@@ -24,6 +25,7 @@ enum Command {
     DefaultMetric,
     DefaultRoute,
     Distance,
+    DistributeList,
     /// An option for all links.
     OfLinks,
     Outside(Area),
@@ -41,10 +43,11 @@ static COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::DefaultMetric, "default-metric"),
     (Command::DefaultRoute, "default-information originate"),
     (Command::Distance, "distance"),
+    (Command::DistributeList, "distribute-list"),
     (Command::OfLinks, "passive"),
     (
         Command::Outside(Area::Ospf),
-        "auto-cost, distribute-list, max-metric, maximum-paths, neighbor, shutdown, summary-address, summary-prefix",
+        "auto-cost, max-metric, maximum-paths, neighbor, shutdown, summary-address, summary-prefix",
     ),
     (
         Command::Outside(Area::Other),
@@ -171,7 +174,15 @@ impl<'a> Process<'a> {
             Command::DefaultMetric => {
                 self.default_metric = Some(Setting::new(amount(&mut words, "a metric", 0..=u32::MAX)?, span))
             }
-            Command::DefaultRoute => return DefaultRoute::read(&mut self.default_route, negated, words),
+            Command::DefaultRoute => {
+                let area = DefaultRoute::read(&mut self.default_route, negated, words)?;
+                self.computed.extend((!negated).then_some(span));
+                return Ok(area);
+            }
+            Command::DistributeList => {
+                self.computed.extend(self.filters.read(negated, words, Subject::All, dialect).ok().map(|()| span));
+                return Ok(Some(Area::Ospf));
+            }
         }
         Ok((!negated && !words.is_empty()).then_some(Area::Ospf))
     }
@@ -245,6 +256,11 @@ impl<'a> Process<'a> {
     ) -> Result<Option<Area>, Fault> {
         let (Entry { negated, mut words, .. }, span, rules) = (entry, entry.words.span(), &dialect.rules.ospf);
         let area = self.areas.entry(id).or_default();
+        let mut cost = words;
+        if cost.eat_exactly("default-cost") && (negated || cost.peek().and_then(decimal).is_some()) {
+            area.default_cost = cost.optional(decimal).filter(|_| !negated);
+            self.computed.insert(span);
+        }
         match words.keyword(&["stub", "nssa", "range", "interface"]) {
             None => return area.options.read(negated, words, rules),
             Some("interface") => {

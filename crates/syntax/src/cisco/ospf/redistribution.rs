@@ -7,6 +7,7 @@ use routeproof_model::{Area, Family, Protocol, Setting, Span};
 use super::link_options::amount;
 use crate::cisco::bgp::{PROTOCOLS, ROUTE_TYPES};
 use crate::cisco::dialects::OspfRules;
+use crate::cisco::forwarding::Source;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words};
 
@@ -27,14 +28,15 @@ const OPTIONS: [&str; 12] = [
 
 /// By protocol and by the words that name the source, such as `ospf 2`.
 #[derive(Default)]
-pub(super) struct Redistributions<'a>(pub BTreeMap<Protocol, BTreeMap<String, Redistribution<'a>>>);
+pub(in crate::cisco) struct Redistributions<'a>(pub BTreeMap<Protocol, BTreeMap<String, Redistribution<'a>>>);
 
 #[derive(Default)]
-pub(super) struct Redistribution<'a> {
+pub(in crate::cisco) struct Redistribution<'a> {
     pub span: Span,
     pub text: &'a str,
     /// The model's protocol does not say all that its source does.
     pub names_process: bool,
+    pub process: Option<&'a str>,
     pub map: Option<(&'a str, Unread<'a>)>,
     pub metric: Option<Setting<u32>>,
     pub metric_type: Option<Setting<u32>>,
@@ -45,6 +47,12 @@ pub(super) struct Redistribution<'a> {
 }
 
 impl<'a> Redistributions<'a> {
+    pub fn source<'s>(&self, protocol: Protocol, stated: &'s Redistribution) -> Source<'s> {
+        let mut connected = self.0.get(&Protocol::Connected).into_iter().flat_map(BTreeMap::values);
+        let has_filtered_connected = connected.any(|it| it.map.is_some());
+        Source { protocol, process: stated.process, types: &stated.types, span: stated.span, has_filtered_connected }
+    }
+
     pub fn read(&mut self, family: Family, negated: bool, unread: Unread<'a>, rules: &OspfRules) -> Result<(), Fault> {
         let (mut words, span) = (unread.arguments, unread.span());
         let (protocol, name) = match PROTOCOLS.take(&mut words) {
@@ -72,7 +80,8 @@ impl<'a> Redistributions<'a> {
             return Ok(());
         }
         let names_process = process.is_some() || protocol == Protocol::Other;
-        let new = || Redistribution { span, text: words.line.text, names_process, ..Redistribution::default() };
+        let new =
+            || Redistribution { span, text: words.line.text, names_process, process, ..Redistribution::default() };
         alike.entry(source).or_insert_with(new).read_options(negated, unread, words)
     }
 }
@@ -102,44 +111,43 @@ impl<'a> Redistribution<'a> {
     }
 }
 
-pub(super) struct DefaultRoute {
-    span: Span,
-    always: bool,
+pub(super) struct DefaultRoute<'a> {
+    pub span: Span,
+    pub always: bool,
     metric: Option<u32>,
-    metric_type: u32,
-    has_policy: bool,
+    pub metric_type: u32,
+    pub policy: Option<(&'a str, Words<'a>)>,
 }
 
-impl DefaultRoute {
+impl<'a> DefaultRoute<'a> {
     /// Returns the area of the statement if it says more than the model holds.
-    pub fn read(slot: &mut Option<DefaultRoute>, negated: bool, mut words: Words) -> Result<Option<Area>, Fault> {
+    pub fn read(slot: &mut Option<Self>, negated: bool, mut words: Words<'a>) -> Result<Option<Area>, Fault> {
         if negated {
             // With options, a router may take away only those.
             let is_unclear = slot.take().is_some() && !words.is_empty();
             return Ok(is_unclear.then_some(Area::Ospf));
         }
-        let route = slot.insert(DefaultRoute {
-            span: words.span(),
-            always: false,
-            metric: None,
-            metric_type: 2,
-            has_policy: false,
-        });
+        let route =
+            slot.insert(DefaultRoute { span: words.span(), always: false, metric: None, metric_type: 2, policy: None });
         while let Some(option) = words.keyword(&["always", "metric", "metric-type", "route-map", "route-policy"]) {
             match option {
                 "always" => route.always = true,
                 "metric" => route.metric = Some(amount(&mut words, "a metric", 0..=16_777_215)?),
                 "metric-type" => route.metric_type = amount(&mut words, "a type of metric", 1..=2)?,
-                _ => route.has_policy = words.policy().map(|_| true)?,
+                _ => route.policy = Some((words.policy()?, words)),
             }
         }
-        words.finish(route.has_policy.then_some(Area::Ospf))
+        words.finish(route.policy.map(|_| Area::Ospf))
+    }
+
+    pub fn metric(&self, resolver: &Resolver) -> u32 {
+        self.metric.unwrap_or(if self.always { 1 } else { resolver.rules.ospf.default_route_metric })
     }
 
     pub fn describe(&self, resolver: &Resolver) -> Setting<String> {
-        let metric = self.metric.unwrap_or(if self.always { 1 } else { resolver.rules.ospf.default_route_metric });
+        let metric = self.metric(resolver);
         let when = if self.always { "always" } else { "if there is one" };
-        let policy = if self.has_policy { ", under a policy" } else { "" };
+        let policy = if self.policy.is_some() { ", under a policy" } else { "" };
         Setting::new(format!("{when}, metric {metric}, type {}{policy}", self.metric_type), self.span)
     }
 }

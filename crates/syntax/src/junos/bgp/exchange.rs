@@ -162,7 +162,11 @@ impl<'t> Session<'_, 't> {
         let (keyword, default) =
             if direction == Direction::Import { ("import", "receive") } else { ("export", "advertise") };
         if let Some(statement) = self.layers.get(keyword) {
-            let site = Site { direction: Some(direction), instance: self.process.instance.name, is_ospf: false };
+            let site = Site {
+                direction: Some(direction),
+                instance: self.process.instance.name,
+                protocol: routeproof_model::Protocol::Bgp,
+            };
             return compiler.filter(statement, site).map(Some);
         }
         // RFC 8212.

@@ -13,7 +13,7 @@ const IN_INSTANCE: &str = "access access-profile description instance-type inter
 /// With those that have readers of their own.
 const IN_PROTOCOLS: &str = "amt bfd bgp dcbx dot1x dvmrp iccp igmp igmp-snooping l2-learning lacp layer2-control \
     link-management lldp lldp-med mld mld-snooping msdp mstp mvpn mvrp neighbor-discovery oam ospf ospf3 pim ppp ptp \
-    router-advertisement router-discovery rstp sflow stp vrrp vstp";
+    rip ripng router-advertisement router-discovery rstp sflow stp vrrp vstp";
 const IN_OPTIONS: &str = "autonomous-system bfd bgp-orf-cisco-mode bmp confederation graceful-restart \
     instance-export interface-routes maximum-ecmp med-igp-update-interval multicast no-bfd-triggered-local-repair \
     nonstop-routing nonstop-routing-options nsr-phantom-holdtime options ppm protect rib rib-groups \
@@ -38,7 +38,7 @@ pub(super) fn survey(root: Node, obstacles: &mut Obstacles) {
             instance.node.each("protocols").filter(|&node| !is_among(node, IN_PROTOCOLS) && !node.has("disable"))
         {
             let (reason, extent) = match node.word() {
-                "isis" | "isis-instance" | "rip" | "ripng" => (why::PROTOCOL, extent),
+                "isis" | "isis-instance" => (why::PROTOCOL, extent),
                 "connections"
                 | "l2circuit"
                 | "l2vpn"

@@ -4,13 +4,17 @@ mod links;
 mod speed;
 
 use std::net::Ipv4Addr;
+use std::sync::Arc;
 
-use routeproof_model::{Area, AreaKind, Family, Feed, FeedSource, Ospf, OspfArea, Problem, Setting};
+use routeproof_model::{
+    Area, AreaKind, Cond, Direction, Family, Feed, FeedSource, Ospf, OspfArea, Policy, Problem, Protocol, Setting,
+    Span, Stmt, Test,
+};
 
 use super::forwarding::is_among;
 use super::instances::Instance;
 use super::notes::Notes;
-use super::policy::Compiler;
+use super::policy::{Compiler, Site};
 use super::tree::Node;
 use super::values::decimal;
 use crate::common::{Extent, why};
@@ -85,13 +89,28 @@ impl<'t> Process<'t> {
             links: self.links(compiler)?,
             areas,
             reference_bandwidth: Setting::new(self.reference.value / MEGA, self.reference.span),
-            feeds: vec![Feed { source: FeedSource::Any, policy: redistribution.clone(), span: self.node.span() }],
+            feeds: Vec::from_iter(self.node.value_of("export").map(|name| Feed {
+                source: FeedSource::Any,
+                policy: redistribution.clone(),
+                span: name.span(),
+            })),
             distances: [internal, internal, external],
-            table_filter: None,
+            table_filter: self.table_filter(compiler),
             redistribution,
             // A default route is announced like any other, if the export policy accepts one.
             default_route: Setting::default(),
         })
+    }
+
+    /// `import` can keep out only external routes, and the model does not tell its policies which those are.
+    fn table_filter(&self, compiler: &mut Compiler<'t, '_>) -> Option<Arc<Policy>> {
+        let site = Site { direction: Some(Direction::Import), instance: self.instance.name, protocol: Protocol::Ospf };
+        let filter = compiler.filter_aside(self.node.get("import")?, site, self.family)?;
+        let (reason, span) = ("it rejects this route only if it is external, which is not modelled", filter.span);
+        let is_external = Test::Unknown(compiler.notes.unknowns.unlisted(span, "import", reason, reason));
+        let is_rejected = Cond::All(vec![!Cond::Accepts(filter.policy), is_external.into()]);
+        let refusal = Stmt::when(is_rejected, vec![Stmt::decide(false, span)], span);
+        Some(Policy::new("import", span, vec![refusal, Stmt::decide(true, Span::default())]))
     }
 
     fn area(&self, area: Node<'t>, notes: &mut Notes<'t>) -> Result<OspfArea, Problem> {
@@ -116,7 +135,12 @@ impl<'t> Process<'t> {
                 _ => self.leave_out(node, notes),
             }
         }
-        Ok(OspfArea { id: area_id(area)?, kind, ranges, default_cost: None })
+        Ok(OspfArea {
+            id: area_id(area)?,
+            kind,
+            ranges,
+            default_cost: default_metric(area).and_then(|it| decimal(it.word())),
+        })
     }
 
     fn leave_out(&self, statement: Node<'t>, notes: &mut Notes<'t>) {
@@ -127,6 +151,9 @@ impl<'t> Process<'t> {
             _ if !statement.is_keyword() => {
                 !statement.has("secondary") && keyword.word() == "interface" && !self.is_stated_twice(statement)
             }
+            "import" => true,
+            "default-metric" | "default-lsa" => default_metric(statement.parent().parent())
+                .is_some_and(|it| it.is_within(statement) && it.as_number().is_ok()),
             "overload" => statement.has("timeout"),
             "traffic-engineering" => statement.is_leaf(),
             _ => is_among(statement, HARMLESS),
@@ -145,6 +172,13 @@ impl<'t> Process<'t> {
     fn leave_out_all_but(&self, block: Node<'t>, read: &[&str], notes: &mut Notes<'t>) {
         block.children().filter(|node| !read.contains(&node.word())).for_each(|node| self.leave_out(node, notes));
     }
+}
+
+/// Of the default route that a border router sends into the area as a summary.
+fn default_metric(area: Node<'_>) -> Option<Node<'_>> {
+    let nssa = area.get("nssa").filter(|nssa| nssa.has("no-summaries"));
+    let lsa = nssa.and_then(|nssa| nssa.get("default-lsa")).filter(|lsa| lsa.subtree().count() == 3);
+    area.get("stub").or(lsa)?.value_of("default-metric")
 }
 
 fn area_id(area: Node) -> Result<u32, Problem> {

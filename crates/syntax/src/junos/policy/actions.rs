@@ -1,7 +1,7 @@
 //! `then`. The changes come first, in Junos's order and not the text's; then the verdict or the jump.
 
 use routeproof_model::{
-    Action, Attribute, CommunityKind, CommunityMatcher, NextHop, PathEdit, Problem, Scalar, Span, Stmt,
+    Action, Attribute, CommunityKind, CommunityMatcher, NextHop, PathEdit, Problem, Protocol, Scalar, Span, Stmt,
 };
 
 use super::{ACCEPT, Compiler, DEFAULT_ACTION, METRIC_TYPE, REJECT, Scope, resolve};
@@ -55,7 +55,9 @@ impl<'t> Compiler<'t, '_> {
                     scope.traits.sets_default_action = true;
                     stmts.push(Stmt::set(DEFAULT_ACTION, verdict, value.span()));
                 }
-                "external" if scope.site.is_ospf && node.subtree().count() == 3 && node.has("type") => {
+                "external"
+                    if scope.site.protocol == Protocol::Ospf && node.subtree().count() == 3 && node.has("type") =>
+                {
                     let value = node.value()?.value()?.as_number()?.to_string();
                     stmts.push(Stmt::Do(Action::Extra { name: METRIC_TYPE.into(), value }, last_line(node)));
                 }

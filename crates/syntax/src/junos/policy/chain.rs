@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Action, Cond, Direction, Filter, Policy, Problem, Protocol, Scalar, Span, Stmt, Unmodelled};
+use routeproof_model::{
+    Action, Cond, Direction, Family, Filter, Policy, Problem, Protocol, Scalar, Span, Stmt, Unmodelled,
+};
 
 use super::expression::Expression;
 use super::{ACCEPT, Compiler, DEFAULT_ACTION, METRIC_TYPE, REJECT, Scope, Site, Traits, undefined, within_limit};
+use crate::common::Extent;
+use crate::junos::notes::Notes;
 use crate::junos::tree::Node;
 
 impl<'t> Compiler<'t, '_> {
@@ -28,6 +32,16 @@ impl<'t> Compiler<'t, '_> {
         Ok(Filter::new(policy, span))
     }
 
+    /// The same for a statement that is also compared as text, so that its unmodelled lines are not listed. `None`
+    /// makes it an obstacle.
+    pub fn filter_aside(&mut self, statement: Node<'t>, site: Site<'t>, family: Family) -> Option<Filter> {
+        let aside = self.notes_aside.take().unwrap_or_else(|| Notes::new(self.root, Vec::new()));
+        let notes = std::mem::replace(&mut self.notes, aside);
+        let filter = self.filter(statement, site);
+        self.notes_aside = Some(std::mem::replace(&mut self.notes, notes));
+        filter.map_err(|it| self.notes.obstacle(statement, &it.message, Extent::table(site.instance, family))).ok()
+    }
+
     /// What a peering without `export` sends.
     pub fn default_export(span: Span) -> Filter {
         Filter::new(
@@ -44,7 +58,7 @@ impl<'t> Compiler<'t, '_> {
             return Ok(Policy::new("", process.span(), body));
         };
         let Filter { policy, span, .. } =
-            self.filter(statement, Site { direction: Some(Direction::Export), instance, is_ospf: true })?;
+            self.filter(statement, Site { direction: Some(Direction::Export), instance, protocol: Protocol::Ospf })?;
         let name = policy.name().clone();
         body.push(Stmt::Do(Action::Extra { name: METRIC_TYPE.into(), value: "2".into() }, Span::default()));
         body.push(Stmt::Call(policy));
@@ -64,7 +78,7 @@ impl<'t> Compiler<'t, '_> {
                 .notes
                 .unmodelled(statement, "the effect of `default-action` in a subroutine is not known")));
         }
-        let fallback = if scope.site.is_ospf { Fallback::Reject } else { Fallback::OnlyBgp };
+        let fallback = if scope.site.protocol == Protocol::Bgp { Fallback::OnlyBgp } else { Fallback::at(scope.site) };
         body.extend(default_verdict(traits, fallback, Span::default()));
         let name = statement.children().map(Node::word).collect::<Vec<_>>().join(" ");
         Ok(Ok(Policy::new(name, statement.span(), body)))
@@ -98,15 +112,22 @@ impl<'t> Compiler<'t, '_> {
 pub(super) enum Fallback {
     Accept,
     OnlyBgp,
-    Reject,
+    /// With the reason.
+    Igp(bool, &'static str),
 }
 
 impl Fallback {
     fn at(site: Site) -> Fallback {
-        match site.direction {
-            _ if site.is_ospf => Fallback::Reject,
-            Some(Direction::Export) => Fallback::OnlyBgp,
-            _ => Fallback::Accept,
+        match (site.protocol, site.direction) {
+            (Protocol::Bgp, Some(Direction::Export)) => Fallback::OnlyBgp,
+            (Protocol::Bgp, _) => Fallback::Accept,
+            (Protocol::Rip, Some(Direction::Export)) => {
+                Fallback::Igp(false, "no term decides, and RIP exports nothing by default")
+            }
+            (_, Some(Direction::Export)) => {
+                Fallback::Igp(false, "no term decides, and OSPF exports nothing by default")
+            }
+            _ => Fallback::Igp(true, "no term decides, and an IGP accepts by default"),
         }
     }
 }
@@ -132,7 +153,7 @@ pub(super) fn default_verdict(traits: Traits, fallback: Fallback, span: Span) ->
         stmts.push(verdict(is_foreign, false, "no term decides, and by default only BGP routes are exported"));
     }
     stmts.push(match fallback {
-        Fallback::Reject => Stmt::decide_because(false, span, "no term decides, and OSPF exports nothing by default"),
+        Fallback::Igp(permit, reason) => Stmt::decide_because(permit, span, reason),
         _ => Stmt::decide_because(true, span, "no term decides, and BGP accepts by default"),
     });
     stmts

@@ -10,7 +10,7 @@ mod prefixes;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use routeproof_model::{Cond, Direction, Interface, Policy, Problem, Scalar, Stmt, Test, Unmodelled, Vrf};
+use routeproof_model::{Cond, Direction, Interface, Policy, Problem, Protocol, Scalar, Stmt, Test, Unmodelled, Vrf};
 use rustc_hash::FxHashMap;
 
 use super::lists::{Defined, Lists};
@@ -35,8 +35,8 @@ pub(super) struct Site<'t> {
     /// `None` for a policy on its own.
     pub direction: Option<Direction>,
     pub instance: &'t str,
-    /// Whether it exports to OSPF, and not to BGP.
-    pub is_ospf: bool,
+    /// BGP, OSPF or RIP.
+    pub protocol: Protocol,
 }
 
 /// What holds of a policy and all that it calls.
@@ -66,6 +66,9 @@ struct Scope<'t> {
 
 pub(super) struct Compiler<'t, 'i> {
     pub notes: Notes<'t>,
+    /// Takes the notes about the policies that only a route computation runs.
+    notes_aside: Option<Notes<'t>>,
+    root: Node<'t>,
     options: Option<Node<'t>>,
     lists: Lists<'t>,
     interfaces: FxHashMap<&'i str, &'i Interface>,
@@ -83,6 +86,8 @@ impl<'t, 'i> Compiler<'t, 'i> {
     pub fn new(root: Node<'t>, lists: Lists<'t>, interfaces: &'i [Interface], notes: Notes<'t>) -> Self {
         Compiler {
             notes,
+            notes_aside: None,
+            root,
             options: root.get("policy-options"),
             lists,
             interfaces: interfaces.iter().map(|interface| (interface.name.as_str(), interface)).collect(),
@@ -98,7 +103,7 @@ impl<'t, 'i> Compiler<'t, 'i> {
 
     /// Every policy as it acts on a BGP route by itself.
     pub fn each_alone(&mut self) -> Result<BTreeMap<String, Arc<Policy>>, Problem> {
-        let site = Site { direction: None, instance: Vrf::DEFAULT, is_ospf: false };
+        let site = Site { direction: None, instance: Vrf::DEFAULT, protocol: Protocol::Bgp };
         let mut policies = BTreeMap::new();
         for node in self.options.into_iter().flat_map(|options| options.each("policy-statement")) {
             let (policy, traits) = self.policy(node, node, site)?;
@@ -114,6 +119,14 @@ impl<'t, 'i> Compiler<'t, 'i> {
         self.interfaces.get(name).copied()
     }
 
+    /// Those that are not disabled, by name.
+    pub fn interfaces_in(&self, instance: &str) -> Vec<&'i Interface> {
+        let mut own: Vec<_> =
+            self.interfaces.values().copied().filter(|it| it.vrf == instance && !it.shutdown).collect();
+        own.sort_by_key(|interface| &interface.name);
+        own
+    }
+
     fn definition(&self, name: &str) -> Option<Node<'t>> {
         self.options?.at(&["policy-statement", name])
     }
@@ -121,7 +134,7 @@ impl<'t, 'i> Compiler<'t, 'i> {
     fn policy(&mut self, node: Node<'t>, caller: Node, site: Site<'t>) -> Result<Compiled, Problem> {
         let name = node.word();
         // All that is shared between sites takes the protocol to be BGP.
-        let shared = self.compiled.get(&(name, None)).filter(|_| !site.is_ospf);
+        let shared = self.compiled.get(&(name, None)).filter(|_| site.protocol == Protocol::Bgp);
         if let Some(known) = shared.or_else(|| self.compiled.get(&(name, Some(site)))) {
             return Ok(known.clone());
         }
@@ -143,8 +156,10 @@ impl<'t, 'i> Compiler<'t, 'i> {
             return Err(too_deep());
         }
         let policy = within_limit(Policy::new(name, node.span(), body), node)?;
-        self.compiled
-            .insert((name, (traits.depends_on_site || site.is_ospf).then_some(site)), (policy.clone(), traits));
+        self.compiled.insert(
+            (name, (traits.depends_on_site || site.protocol != Protocol::Bgp).then_some(site)),
+            (policy.clone(), traits),
+        );
         Ok((policy, traits))
     }
 

@@ -1,20 +1,19 @@
-//! The one thing that is modelled of RIP: its administrative distance.
+//! The one thing of RIP that `diff` compares: its administrative distance.
 
 use std::collections::BTreeMap;
 
 use routeproof_model::{Distance, Family, RouteClass, Setting, Vrf};
 
-use super::blocks::Block;
-use super::values::decimal;
-use super::words::Words;
-
-const DISTANCE: u32 = 120;
+use super::DISTANCE;
+use crate::cisco::blocks::Block;
+use crate::cisco::values::decimal;
+use crate::cisco::words::Words;
 
 /// Of the default VRF.
 #[derive(Default)]
-pub(super) struct Rip(BTreeMap<Family, Setting<u32>>);
+pub(in crate::cisco) struct Distances(BTreeMap<Family, Setting<u32>>);
 
-impl Rip {
+impl Distances {
     /// Takes `distance N` out of the block, as far as it stands before any address family or VRF.
     pub fn take_from(&mut self, block: &mut Block) {
         let Some(head) = block.head.filter(|head| !{ head.arguments }.any(|word| word == "vrf")) else { return };

@@ -1,0 +1,105 @@
+//! Where a process may differ from the RIP of the model: classless, and passing on only the routes that it uses.
+
+use std::collections::BTreeSet;
+
+use routeproof_model::{Family, IpNet, Protocol, Rip, Router, Setting, StaticNextHop};
+
+use super::{Id, Process};
+use crate::cisco::resolver::Resolver;
+use crate::cisco::values::classful;
+use crate::common::{Extent, Obstacles, why};
+
+impl Process<'_> {
+    /// `parent` is the same process in the default VRF.
+    pub(super) fn note_obstacles(
+        &self,
+        id: Id,
+        parent: Option<&Process>,
+        rip: &Rip,
+        router: &Router,
+        resolver: &mut Resolver,
+    ) {
+        let (rules, obstacles) = (resolver.rules.rip, &mut resolver.notes.obstacles);
+        self.leftovers.report(id.extent(), obstacles);
+        if id.family == Family::Ipv6 && !rules.has_ripng {
+            obstacles.add(self.span, "router rip", why::PROTOCOL, id.extent());
+        }
+        if resolver.rules.table.is_shared_with_host {
+            let shows = |net: &IpNet| router.addresses(id.vrf).any(|own| net.contains(&own.net.addr()));
+            let hidden = self.networks.iter().filter(|(net, _)| !shows(net)).map(|(_, &span)| span);
+            let unlisted = self.members.iter().filter(|(name, _)| resolver.config.interfaces.get(name).is_none());
+            for span in hidden.chain(unlisted.map(|(_, &span)| span)) {
+                obstacles.add(span, "network", why::ADDRESS, id.extent());
+            }
+        }
+        if rip.links.iter().all(|link| link.sends.is_none()) {
+            return;
+        }
+        if parent.is_some_and(|parent| parent.filters.all().next().is_some() || parent.distance.is_some()) {
+            let reason = "what a VRF inherits from the RIP process is not modelled";
+            obstacles.add(self.span, "router rip", reason, id.extent());
+        }
+        let summarises = self.summarises.clone().unwrap_or(Setting::new(rules.is_classful, self.span));
+        if id.family == Family::Ipv4 && summarises.value {
+            note_summaries(id, &summarises, rip, router, obstacles);
+        }
+        if rules.is_classful {
+            self.note_attached_statics(id, router, obstacles);
+        }
+        if rules.relays_unused && rip.links.len() > 1 {
+            self.note_rivals(id, rip, router, obstacles);
+        }
+    }
+
+    /// A static route that names only an interface counts as a connected one for `network`.
+    fn note_attached_statics(&self, id: Id, router: &Router, obstacles: &mut Obstacles) {
+        for route in router.vrf(id.vrf).into_iter().flat_map(|vrf| &vrf.static_routes) {
+            let has_address = matches!(route.next_hop, StaticNextHop::Via { address: Some(_), .. });
+            if !has_address && self.networks.keys().any(|net| net.contains(&route.prefix.addr())) {
+                let reason = "RIP's `network` may announce a static route to an interface, which is not modelled";
+                obstacles.add(route.span, "static route", reason, Extent::route(id.vrf, route.prefix));
+            }
+        }
+    }
+
+    /// The routes that may displace one of RIP's without taking its place in the updates.
+    fn note_rivals(&self, id: Id, rip: &Rip, router: &Router, obstacles: &mut Obstacles) {
+        let reason = "this router may pass on a RIP route that another has displaced, which is not modelled";
+        let Some(vrf) = router.vrf(id.vrf) else { return };
+        let runs_ospf = router.ospf.iter().any(|ospf| ospf.vrf == id.vrf && ospf.family == id.family);
+        if runs_ospf || vrf.peerings().iter().any(|peering| peering.exchange(id.family).is_some()) {
+            return obstacles.add(self.span, "router rip", reason, id.extent());
+        }
+        let is_fed =
+            |protocol| self.redistributions.0.get(&protocol).is_some_and(|all| all.values().any(|it| it.map.is_none()));
+        let statics =
+            vrf.static_routes.iter().filter(|it| it.distance <= rip.distance.value && !is_fed(Protocol::Static));
+        let is_outside =
+            |name: &str| !is_fed(Protocol::Connected) && rip.links.iter().all(|link| link.interface != name);
+        let ports = router.interfaces.iter().filter(|it| it.vrf == id.vrf && !it.shutdown && is_outside(&it.name));
+        let subnets = ports.flat_map(|it| &it.addresses).filter(|own| own.net.prefix_len() < own.net.max_prefix_len());
+        for (prefix, span) in statics.map(|it| (it.prefix, it.span)).chain(subnets.map(|own| (own.net, own.span))) {
+            if Family::of(prefix.addr()) == id.family {
+                obstacles.add(span, &format!("route {}", prefix.trunc()), reason, Extent::route(id.vrf, prefix));
+            }
+        }
+    }
+}
+
+/// Subnets are summarised where they leave their classful network. If all updates go out into one, its own are not.
+fn note_summaries(id: Id, summarises: &Setting<bool>, rip: &Rip, router: &Router, obstacles: &mut Obstacles) {
+    let sends = |name: &str| rip.links.iter().any(|link| link.interface == name && link.sends.is_some());
+    let addresses = router.interfaces.iter().filter(|it| sends(&it.name)).flat_map(|it| &it.addresses);
+    let networks: BTreeSet<IpNet> =
+        addresses.map(|own| own.net.addr()).filter(|it| it.is_ipv4()).map(|it| classful(it).trunc()).collect();
+    let reason = "RIP's `auto-summary` is on, and classful summaries are not modelled";
+    let Some(&only) = networks.first().filter(|_| networks.len() == 1) else {
+        return obstacles.add(summarises.span, "auto-summary", reason, id.extent());
+    };
+    for net in std::iter::successors(Some(only), IpNet::supernet) {
+        let halves = net.supernet().and_then(|wider| wider.subnets(net.prefix_len()).ok());
+        for rest in halves.into_iter().flatten().filter(|&half| half != net) {
+            obstacles.add(summarises.span, "auto-summary", reason, Extent::route(id.vrf, rest));
+        }
+    }
+}
