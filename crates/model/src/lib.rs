@@ -48,7 +48,7 @@ pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRa
 pub use protocols::{PROTOCOLS, protocol_number};
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
 pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
-pub use routing::{Feed, FeedSource, Forwarding, Obstacle, OspfKind, Rip, RipLink, Selection};
+pub use routing::{Feed, FeedSource, Forwarding, ForwardingAddress, Obstacle, OspfKind, Rip, RipLink, Selection};
 pub use secrets::hide_secrets;
 pub use source::{FileId, Label, Problem, Source, Sources, Span, Spans};
 pub use suggest::nearest;

@@ -81,8 +81,22 @@ pub struct Forwarding {
     pub needs_direct_next_hops: bool,
     /// The addresses of HSRP, VRRP and their kin. Which router answers for one, as a next hop, is not modelled.
     pub virtual_addresses: Vec<Setting<IpAddr>>,
+    /// A route outside BGP may be enough to activate an aggregate.
+    pub may_aggregate_any_route: bool,
+    pub forwarding_address: ForwardingAddress,
     /// Every line outside the model that could change where a packet goes, or whether it does.
     pub obstacles: Vec<Obstacle>,
+}
+
+/// When OSPF announces a redistributed route with its next hop, if that lies on a subnet of the process.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum ForwardingAddress {
+    /// Perhaps as `OnBroadcast`, and perhaps never.
+    #[default]
+    Unknown,
+    /// If the interface is a broadcast one, and not passive.
+    OnBroadcast,
+    OnAnySubnet,
 }
 
 #[derive(Clone, Debug)]

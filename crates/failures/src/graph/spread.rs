@@ -160,6 +160,15 @@ impl<'a> Walk<'_, 'a> {
         (self.spread.is_closed, self.spread.is_recursive) = (false, true);
     }
 
+    /// A forwarding address sends a router's neighbors to its next hop, with which they need share no protocol.
+    fn across_shared_subnets(&mut self, router: usize) {
+        let net = self.net;
+        for out in net.ports_of(router).filter(|&port| net.facing(port).count() > 1).flat_map(|port| net.facing(port)) {
+            self.spread.hops.extend(net.facing(out).map(|to| Hop { out, to }));
+            self.spread.is_closed = false;
+        }
+    }
+
     fn follow_static(&mut self, router: usize, route: &StaticRoute) {
         let net = self.net;
         self.spread.is_recursive |= route.protocol == Protocol::Aggregate;
@@ -180,11 +189,9 @@ impl<'a> Walk<'_, 'a> {
         let is_named = matches!(route.next_hop, StaticNextHop::Via { interface: Some(_), .. });
         let may_fail = ports.is_empty() || ports.iter().all(|&port| net.ports[port].link.is_some());
         let is_looked_up = may_fail && !net.routers[router].forwarding.needs_direct_next_hops;
-        if if is_named {
-            ports.is_empty()
-        } else {
-            is_looked_up && address.is_some_and(|it| net.covering(it.into()).any(stands_in))
-        } {
+        let is_shadowed = address.is_some_and(|it| net.is_shadowed(router, it, route.prefix));
+        let may_stray = is_shadowed || is_looked_up && address.is_some_and(|it| net.covering(it.into()).any(stands_in));
+        if is_named && ports.is_empty() || !is_named && may_stray {
             return self.any_hop(router);
         }
         for out in ports {
@@ -259,9 +266,9 @@ impl<'a> Walk<'_, 'a> {
                 Edge::Origination(stated) => match stated.source {
                     RouteSource::Protocol(own) => taken(
                         takes(&FeedSource::Protocol(own, stated.only.clone()), self.prefix, protocol, name),
-                        &stated.policy,
+                        &stated.selected,
                     ),
-                    other => taken(other == RouteSource::Network(self.prefix), &stated.policy),
+                    other => taken(other == RouteSource::Network(self.prefix), &stated.selected),
                 },
                 Edge::Session(id) => {
                     let (session, policies) = (&net.bgp.all[id], net.bgp.all[id].policies());
@@ -317,13 +324,19 @@ impl<'a> Walk<'_, 'a> {
             Edge::Session(id) => {
                 let session = &net.bgp.all[id];
                 self.spread.power = self.spread.power.max(session.power);
-                if session.power == Power::Anything {
+                if session.power == Power::Anything
+                    || net.is_shadowed(session.routers[1], session.addresses[0], self.prefix)
+                {
                     self.any_hop(session.routers[1]);
                 }
                 session.hop
             }
             Edge::Feed(_) | Edge::Origination(_) => None,
         };
+        let is_fed = matches!((weight, self.graph.processes[edge.target()].1), (Edge::Feed(_), Process::Ospf(_)));
+        if is_fed && (from != Process::Own || self.statics.iter().any(|(at, _)| *at == router)) {
+            self.across_shared_subnets(router);
+        }
         if std::mem::discriminant(&from) != std::mem::discriminant(&self.graph.processes[edge.target()].1)
             || hop.is_none()
         {

@@ -214,6 +214,13 @@ impl<'a> Network<'a> {
         ports
     }
 
+    /// Whether a prefix other than `own` holds `address` more narrowly than a subnet of the router does.
+    pub(crate) fn is_shadowed(&self, router: usize, address: IpAddr, own: IpNet) -> bool {
+        let longest =
+            self.covering(address.into()).find(|&prefix| prefix != own).map_or(0, |prefix| prefix.prefix_len());
+        self.toward(router, address).first().is_some_and(|&port| self.ports[port].address.prefix_len() < longest)
+    }
+
     /// The port across the segment from `port` that has `address`.
     pub(crate) fn neighbor(&self, port: usize, address: IpAddr) -> Option<usize> {
         self.facing(port).find(|&other| self.ports[other].address.addr() == address)

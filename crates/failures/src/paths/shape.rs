@@ -74,7 +74,15 @@ impl Shapes {
                     .map(|it| (&it.vrf, format!("{:?}", it.knob), &it.value)),
             );
             let distances = of_set(own.distances.iter().map(|it| (&it.vrf, it.family, it.class as u8, it.value.value)));
-            (name(id), feeds, net.rip.processes[id], bgp, tunings, distances, forwarding.redistributes_attached)
+            (
+                name(id),
+                feeds,
+                net.rip.processes[id],
+                bgp,
+                tunings,
+                distances,
+                (forwarding.redistributes_attached, forwarding.forwarding_address, forwarding.may_aggregate_any_route),
+            )
         };
         let sessions = net.bgp.all.iter().map(|it| {
             let (policies, kinds) = (it.policies(), it.exchanges.map(|it| it.kind.value));

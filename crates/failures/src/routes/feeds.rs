@@ -1,8 +1,7 @@
 //! Redistribution: what a router hands from the route that it uses to each of its protocols.
 
 use routeproof_model::{
-    Feed, FeedSource, IpNet, Learned, OspfKind, OspfNetwork, Protocol, Route, RouteSource, Scalar, Selection, Span,
-    StaticRoute,
+    Feed, FeedSource, IpNet, Learned, OspfKind, Protocol, Route, RouteSource, Scalar, Selection, Span, StaticRoute,
 };
 
 use super::memo::RouteId;
@@ -34,6 +33,8 @@ pub(super) struct External {
     pub kind: OspfKind,
     pub metric: u32,
     pub tag: u32,
+    /// The exit that its forwarding address stands for.
+    pub via: Option<Exit>,
     pub why: Why,
     pub span: Span,
 }
@@ -155,8 +156,10 @@ impl<'a> State<'_, 'a> {
             let [metric, tag] = [Scalar::Med, Scalar::Tag].map(|it| route.get(it) as u32);
             match process {
                 Some(process) => {
-                    offers.ospf.push(External { process, kind, metric, tag, why, span });
-                    self.doubt_forwarding_address(process, slot.best.as_ref(), span);
+                    // A default route that is made up has no next hop.
+                    let from = slot.best.as_ref().filter(|_| prefix.prefix_len() > 0 || !is_made_up(feeds, span));
+                    let via = from.and_then(|entry| self.forwarding_address(process, &entry.exits, span));
+                    offers.ospf.push(External { process, kind, metric, tag, via, why, span });
                 }
                 None => offers.rip = Some((id, why)),
             }
@@ -188,30 +191,24 @@ impl<'a> State<'_, 'a> {
                 RouteSource::Aggregate(_) => {
                     match net.inside(prefix).find_map(|it| self.table(it, depth)[router].in_bgp) {
                         Some(why) => (vec![self.memo.id(own_route(prefix, Protocol::Aggregate, None))], why),
-                        None => continue,
+                        None => {
+                            self.doubt_other_parts(router, prefix, depth, stated.span);
+                            continue;
+                        }
                     }
                 }
             };
             let aggregate = matches!(stated.source, RouteSource::Aggregate(_)).then_some(stated.span);
-            let made = routes.into_iter().find_map(|route| self.memo.run(&stated.policy, route, &mut self.doubts));
+            let made = routes.into_iter().find_map(|route| self.memo.run(&stated.selected, route, &mut self.doubts));
             offers.bgp.extend(made.map(|route| (route, why, aggregate)));
         }
     }
 
-    /// RFC 2328, 12.4.4.1: others may then go straight to the next hop. Vendors differ on when they say so.
-    fn doubt_forwarding_address(&mut self, process: usize, entry: Option<&Entry>, span: Span) {
+    fn doubt_other_parts(&mut self, router: usize, aggregate: IpNet, depth: u8, span: Span) {
         let net = self.net;
-        let is_inside = |exit: &Exit| {
-            let (Exit::Hop(crate::network::Hop { out: port, .. }) | Exit::Outside(port)) = *exit else { return false };
-            let mut links = net.ospf.processes[process].config.links.iter();
-            let link = links.find(|link| link.interface == net.ports[port].interface.name);
-            net.facing(port).next().is_some()
-                && link.is_some_and(|it| !it.passive.value && it.network.value == OspfNetwork::Broadcast)
-        };
-        if entry.is_some_and(|entry| entry.exits.iter().any(is_inside)) {
-            let reason =
-                "the route's next hop is on a subnet of this OSPF process, and forwarding addresses are not modelled";
-            self.doubts.push(Doubt::new(span, reason));
+        let may_count = net.routers[router].forwarding.may_aggregate_any_route;
+        if may_count && net.inside(aggregate).any(|part| self.table(part, depth)[router].best.is_some()) {
+            self.doubts.push(Doubt::new(span, "releases differ on whether a route outside BGP activates an aggregate"));
         }
     }
 
@@ -230,4 +227,8 @@ impl<'a> State<'_, 'a> {
 
 fn is_learned(entry: &Entry) -> bool {
     matches!(entry.source, Source::Ospf(..) | Source::Rip | Source::Bgp(_))
+}
+
+fn is_made_up(feeds: &[Feed], span: Span) -> bool {
+    feeds.iter().any(|feed| feed.span == span && matches!(feed.source, FeedSource::Default { always: true }))
 }

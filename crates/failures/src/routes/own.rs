@@ -106,12 +106,17 @@ impl<'a> State<'_, 'a> {
         if net.owners(address).iter().any(|&port| net.ports[port].router == router) {
             return None;
         }
-        if let Some(port) = net.toward(router, address).into_iter().find(|&port| self.is_up(port)) {
-            let exit = self.exit_to(port, address);
+        let port = net.toward(router, address).into_iter().find(|&port| self.is_up(port));
+        let is_nearer =
+            |prefix: &IpNet| port.is_none_or(|port| net.ports[port].address.prefix_len() < prefix.prefix_len());
+        let prefixes: Vec<IpNet> =
+            net.covering(address.into()).take_while(is_nearer).filter(|&prefix| prefix != own).collect();
+        let Some((prefix, Entry { exits, metric, why, .. })) =
+            depth.checked_sub(1).and_then(|it| self.lookup(router, &prefixes, it))
+        else {
+            let exit = self.exit_to(port?, address);
             return Some(Resolved { exits: vec![exit], metric: 0, why: self.under(exit), is_by_default: false });
-        }
-        let prefixes: Vec<IpNet> = net.covering(address.into()).filter(|&prefix| prefix != own).collect();
-        let (prefix, Entry { exits, metric, why, .. }) = self.lookup(router, &prefixes, depth.checked_sub(1)?)?;
+        };
         // A route that is passed over, or one that goes, may let a nearer one in.
         self.pins.push(why);
         Some(Resolved { exits, metric, why, is_by_default: prefix.prefix_len() == 0 })

@@ -13,9 +13,6 @@ use routeproof_tables::{Action, Route};
 use crate::lab::{Lab, name_of};
 use crate::{entries, labs};
 
-/// Each lab, how many of its rows disagree, and why.
-const EXPLAINED: [(&str, usize, &str); 0] = [];
-
 fn shown(folder: &Path) -> Option<BTreeMap<IpNet, Route>> {
     let is_table = |path: &Path| name_of(path).contains("route") && !name_of(path).contains("bgp");
     let text = fs::read_to_string(entries(folder).into_iter().find(|path| is_table(path))?).unwrap();
@@ -72,35 +69,32 @@ fn compare(lab: &Lab, computed: &[Row], table: &BTreeMap<IpNet, Route>) -> Vec<O
 
 #[test]
 fn routers_hold_the_computed_routes() {
-    let (mut compared, mut agreeing, mut open, mut disagreeing) = (0, 0, 0, BTreeMap::new());
+    let mut tallies = [[0; 3]; 2];
     let Some(labs) = labs() else { return };
     for (folder, lab) in &labs {
         let topology = Topology::new(&lab.routers);
         let (graph, mut memo) = (Graph::new(Network::new(&topology, Vrf::DEFAULT, Family::Ipv4)), Memo::default());
         let mut state = State::new(&graph, &[], false, &mut memo);
         let computed: Vec<Vec<Row>> = (0..lab.routers.len()).map(|router| state.rows(router)).collect();
-        if let Some(doubt) = state.doubts().next() {
-            println!("{} is inconclusive: line {}: {}", lab.name, doubt.span.line, doubt.reason);
-            open += 1;
-            continue;
-        }
-        compared += 1;
-        for (router, rows) in lab.routers.iter().zip(&computed) {
-            for how in shown(&folder.join("show").join(&router.stem)).iter().flat_map(|table| compare(lab, rows, table))
-            {
-                let Some(how) = how else {
-                    agreeing += 1;
-                    continue;
-                };
-                println!("{}: {}: {how}", lab.name, router.stem);
-                *disagreeing.entry(lab.name.as_str()).or_default() += 1;
+        let doubt = state.doubts().next();
+        let tables = lab.routers.iter().map(|router| shown(&folder.join("show").join(&router.stem)));
+        let rows: Vec<Option<String>> =
+            tables.zip(&computed).filter_map(|(table, rows)| Some(compare(lab, rows, &table?))).flatten().collect();
+        let wrong: Vec<&String> = rows.iter().flatten().collect();
+        match doubt {
+            Some(doubt) => {
+                println!("{}: {} of {} agree, but {}", lab.name, rows.len() - wrong.len(), rows.len(), doubt.reason)
             }
+            None => assert!(wrong.is_empty(), "{}: {wrong:#?}", lab.name),
         }
+        if std::env::var("X").is_ok() {
+            println!("{wrong:#?}");
+        }
+        let tally = &mut tallies[usize::from(doubt.is_some())];
+        *tally = [tally[0] + 1, tally[1] + rows.len() - wrong.len(), tally[2] + rows.len()];
     }
-    println!(
-        "{compared} labs compared, {open} inconclusive; {agreeing} routes agree, {} do not",
-        disagreeing.values().sum::<usize>()
-    );
-    assert_eq!(disagreeing, BTreeMap::from(EXPLAINED.map(|(lab, count, _)| (lab, count))));
-    assert!(agreeing > 0);
+    for ([labs, agreeing, all], kind) in tallies.iter().zip(["wholly modelled", "inconclusive"]) {
+        println!("{labs} labs are {kind}: {agreeing} of {all} routes agree");
+    }
+    assert!(tallies[0][1] > 0);
 }

@@ -1,6 +1,6 @@
 //! What each dialect assumes of OSPF, of RIP, of BGP's tuning and of forwarding where the config is silent.
 
-use routeproof_model::{Family, Knob, Protocol};
+use routeproof_model::{Family, ForwardingAddress, Knob, Protocol};
 
 #[derive(Clone, Copy)]
 pub(in crate::cisco) struct OspfRules {
@@ -87,6 +87,8 @@ pub(in crate::cisco) struct ForwardingRules {
     pub routing_is_by_vrf: bool,
     /// Redistributing an IGP takes the subnets of its interfaces too.
     pub redistributes_attached: bool,
+    pub may_aggregate_any_route: bool,
+    pub forwarding_address: ForwardingAddress,
 }
 
 pub(super) const IOS_OSPF: OspfRules = OspfRules {
@@ -252,10 +254,21 @@ pub(super) const FRR_TUNING: TuningRules = TuningRules { paths: 64, ..IOS_TUNING
 pub(super) const FRR_DATACENTER_TUNING: TuningRules =
     TuningRules { timers: (3, 9), on_by_default: &[Knob::DeterministicMed], ..FRR_TUNING };
 
-pub(super) const IOS_FORWARDING: ForwardingRules =
-    ForwardingRules { routes_by_default: &[Family::Ipv4], routing_is_by_vrf: false, redistributes_attached: true };
+pub(super) const IOS_FORWARDING: ForwardingRules = ForwardingRules {
+    routes_by_default: &[Family::Ipv4],
+    routing_is_by_vrf: false,
+    redistributes_attached: true,
+    may_aggregate_any_route: false,
+    forwarding_address: ForwardingAddress::OnBroadcast,
+};
 pub(super) const XR_FORWARDING: ForwardingRules = ForwardingRules { routes_by_default: &Family::ALL, ..IOS_FORWARDING };
 pub(super) const NXOS_FORWARDING: ForwardingRules = ForwardingRules { redistributes_attached: false, ..XR_FORWARDING };
-pub(super) const FRR_FORWARDING: ForwardingRules = NXOS_FORWARDING;
-pub(super) const EOS_FORWARDING: ForwardingRules =
-    ForwardingRules { routes_by_default: &[], routing_is_by_vrf: true, ..NXOS_FORWARDING };
+pub(super) const FRR_FORWARDING: ForwardingRules =
+    ForwardingRules { forwarding_address: ForwardingAddress::OnAnySubnet, ..NXOS_FORWARDING };
+pub(super) const EOS_FORWARDING: ForwardingRules = ForwardingRules {
+    routes_by_default: &[],
+    routing_is_by_vrf: true,
+    may_aggregate_any_route: true,
+    forwarding_address: ForwardingAddress::Unknown,
+    ..NXOS_FORWARDING
+};

@@ -2,6 +2,8 @@
 //!
 //! A router counts as a border router while it has a backbone interface and another that are up (RFC 3509).
 
+mod external;
+
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -9,11 +11,11 @@ use std::rc::Rc;
 use routeproof_model::{AreaKind, IpNet, OspfKind, Scalar, Span};
 use rustc_hash::FxHashMap;
 
-use super::feeds::{External, Offers, own_route};
+use super::feeds::own_route;
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
-use crate::network::{UNKNOWN_COST, takes_externals};
+use crate::network::UNKNOWN_COST;
 
 const BACKBONE: u32 = 0;
 
@@ -249,59 +251,5 @@ impl<'a> State<'_, 'a> {
             found.into_iter().for_each(|found| self.install(prefix, process, found, 0, table));
         }
         internal
-    }
-
-    fn ways_to(&mut self, process: usize, span: Span) -> Rc<Located> {
-        let ospf = &self.net.ospf;
-        let nodes = ospf.processes[process].nodes.clone();
-        if nodes.clone().any(|node| matches!(ospf.nodes[node].kind(), AreaKind::Nssa { .. })) {
-            self.doubts.push(Doubt::new(span, "external routes that enter a not-so-stubby area are not modelled"));
-        }
-        if !self.caches.0.contains_key(&process) {
-            let seeds = nodes.filter(|&node| takes_externals(ospf.nodes[node].kind()));
-            let located = self.locate(seeds.map(|node| (node, Way::start(0, Why::default(), span))).collect(), None);
-            self.caches.0.insert(process, Rc::new(located));
-        }
-        self.caches.0[&process].clone()
-    }
-
-    pub(super) fn add_ospf_external(
-        &mut self,
-        prefix: IpNet,
-        offers: &[Offers],
-        internal: &[Option<Why>],
-        table: &mut Table<'a>,
-    ) {
-        let externals = offers.iter().flat_map(|offers| &offers.ospf);
-        let externals: Vec<(&External, Rc<Located>)> =
-            externals.map(|it| (it, self.ways_to(it.process, it.span))).collect();
-        let has_areas = self.net.ospf.nodes.len() > self.net.ospf.processes.len();
-        for process in (0..internal.len()).filter(|_| !externals.is_empty()) {
-            let heard = externals.iter().filter(|(it, _)| it.process != process);
-            let heard: Vec<(&External, &Way)> =
-                heard.filter_map(|(it, ways)| Some((*it, &ways[process].as_ref()?.1))).collect();
-            if let Some(why) = internal[process] {
-                // The external route waits behind it, and may have a better distance than the route in use.
-                self.pins.extend((!heard.is_empty()).then_some(why));
-                continue;
-            }
-            let rank = |(it, way): &(&External, &Way)| match it.kind {
-                OspfKind::External1 => (it.kind, it.metric.saturating_add(way.cost), 0),
-                _ => (it.kind, it.metric, way.cost),
-            };
-            let Some(best) = heard.iter().min_by_key(|it| rank(it)) else { continue };
-            let (mut exits, mut equals) = (Vec::new(), Vec::new());
-            for it @ (external, way) in &heard {
-                let why = self.reasons.all([external.why, way.why]);
-                exits.extend(way.exits.iter().filter(|_| rank(it) == rank(best)));
-                // Between areas, a way to a router can get cheaper when another fails.
-                equals.extend((rank(it) == rank(best) || has_areas).then_some(why));
-            }
-            let why = if has_areas { self.reasons.all(equals) } else { self.reasons.any(equals) };
-            exits.sort_unstable();
-            exits.dedup();
-            let way = Way { cost: rank(best).1, exits, why, span: best.0.span };
-            self.install(prefix, process, (best.0.kind, way), best.0.tag, table);
-        }
     }
 }
