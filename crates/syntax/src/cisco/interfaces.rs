@@ -103,6 +103,8 @@ impl<'a> Interfaces<'a> {
             self.ports.remove(&name);
             return Ok(());
         }
+        let continues = |pair: &[u8]| pair[0].is_ascii_digit() && b"-,".contains(&pair[1]);
+        let is_range = other_names.is_some() || head.dialect.has_ranges() && name.as_bytes().windows(2).any(continues);
         let section = format!("interface {name}");
         let port = self.ports.entry(name.clone()).or_insert_with(|| Port { span: node.line.span, ..Port::default() });
         if name.starts_with("Virtual-Template") {
@@ -111,6 +113,9 @@ impl<'a> Interfaces<'a> {
         for entry in (Entry { children: &[], ..block }).inner().chain(node.children.iter().map(Node::entry)) {
             let Entry { negated, mut words, .. } = entry;
             let (command, phrase) = COMMANDS.take(&mut words).unwrap_or((Command::Outside(Area::Other), ""));
+            if is_range {
+                outside.ranges.read(entry);
+            }
             if matches!(command, Command::Outside(Area::Acl)) && port.filters.read(negated, entry.words) {
                 continue;
             }
@@ -129,10 +134,6 @@ impl<'a> Interfaces<'a> {
             if let Some(names) = other_names.filter(|_| is_used) {
                 notes.sections.add(area, &section, node.line.span, names);
             }
-        }
-        let is_set_up = port.shutdown || port.vrf.is_some() || !port.filters.is_empty() || port.ospf.is_used();
-        if other_names.is_some() && is_set_up {
-            outside.unexpanded.push(Words::of(node.line));
         }
         self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
         self.with_site_map.extend(port.site_map.map(|_| name));

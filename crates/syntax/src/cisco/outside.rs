@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use super::blocks::{Block, Head};
 use super::config::Notes;
 use super::dialects::Global;
+use super::forwarding::Ranges;
 use super::lines::Line;
 use super::packets::is_attachment;
 use super::phrases::Phrases;
@@ -43,8 +44,8 @@ pub(super) struct Outside<'a> {
     pub defined: FxHashSet<&'a str>,
     /// Of all those definitions together, since they refer to each other.
     pub definitions: Fingerprint,
-    /// Heads that name several interfaces, of which only the first has been set up.
-    pub unexpanded: Vec<Words<'a>>,
+    /// What is said of several interfaces at once.
+    pub ranges: Ranges<'a>,
     /// Lines that may do anything to BGP.
     suspects: Vec<Unread<'a>>,
     /// Lines that apply configuration groups, and whether any group is about routes.
@@ -74,6 +75,9 @@ impl<'a> Outside<'a> {
                 }
             }
             _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
+        }
+        if block.head.is_some_and(|head| head.phrase == "interface range") {
+            block.node.children.iter().for_each(|child| self.ranges.read(child.entry()));
         }
         // Ranges of interfaces, profiles and templates are not expanded, and what they attach must not be lost.
         if body.iter().chain([&line]).any(|line| is_attachment(line.command().1)) {

@@ -40,6 +40,8 @@ pub(in crate::cisco) struct OspfRules {
     pub tags_bgp_routes: bool,
     /// The policy of the default route runs on that route, and does not ask about others.
     pub default_route_map_filters: bool,
+    /// In a VRF it is a border router of the VPN's backbone, unless it has `capability vrf-lite`.
+    pub vrfs_border_a_backbone: bool,
     /// The default route is tagged with the number of its process.
     pub tags_default_route: bool,
     /// Of the default route into a stub area.
@@ -116,6 +118,7 @@ pub(super) const IOS_OSPF: OspfRules = OspfRules {
     takes_internal_bgp: Some(false),
     tags_bgp_routes: true,
     default_route_map_filters: false,
+    vrfs_border_a_backbone: true,
     tags_default_route: true,
     stub_cost: 1,
     gives_bgp_externals: Some(false),
@@ -140,6 +143,7 @@ pub(super) const NXOS_OSPF: OspfRules = OspfRules {
     speed_of: |kind| (kind == "vlan").then_some(1_000_000),
     takes_internal_bgp: None,
     default_route_map_filters: false,
+    vrfs_border_a_backbone: false,
     tags_default_route: false,
     gives_bgp_externals: None,
     ..XR_OSPF

@@ -138,6 +138,11 @@ impl Dialect {
         self.interface_kinds.split_ascii_whitespace().find(|full| abbreviates(written, full)).unwrap_or(written)
     }
 
+    /// Whether `1-4` in the name of an interface is a range. A host may give an interface such a name.
+    pub fn has_ranges(&self) -> bool {
+        !self.rules.table.is_shared_with_host
+    }
+
     pub fn of(vendor: Vendor) -> Option<&'static Dialect> {
         [&ios::IOS, &frr::FRR, &eos::EOS, &nxos::NXOS, &xr::XR].into_iter().find(|dialect| dialect.vendor == vendor)
     }

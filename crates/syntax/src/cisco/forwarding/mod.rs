@@ -1,6 +1,7 @@
 //! How the router handles packets, and the statements outside the model that could change it.
 
 mod commands;
+mod ranges;
 mod sources;
 mod statements;
 
@@ -14,6 +15,7 @@ use super::dialects::ForwardingRules;
 use super::resolver::Resolver;
 use crate::common::{Extent, Obstacles, why};
 
+pub(super) use ranges::Ranges;
 pub(super) use sources::Source;
 pub(super) use statements::{Globals, Statements};
 
@@ -30,9 +32,7 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     for line in config.outside.suspects() {
         obstacles.add(line.span(), line.arguments.line.text, why::UNKNOWN, Extent::ALL);
     }
-    for words in &config.outside.unexpanded {
-        obstacles.add(words.span(), words.line.text, why::UNEXPANDED, Extent::ALL);
-    }
+    config.outside.ranges.report(&config.interfaces, &mut obstacles);
     router.forwarding.filters_own_packets = config.globals.filters_own_packets;
     router.forwarding.redistributes_attached = rules.redistributes_attached;
     router.forwarding.may_aggregate_any_route = rules.may_aggregate_any_route;

@@ -175,6 +175,9 @@ impl<'a> Processes<'a> {
                     default_route: process.default_route.as_ref().map(|it| it.describe(resolver)).unwrap_or_default(),
                 };
                 ospf.table_filter = process.table_filter(id, &ospf, resolver);
+                if resolver.rules.ospf.vrfs_border_a_backbone {
+                    process.leftovers.report_vpn_border(&ospf, &mut resolver.notes.obstacles);
+                }
                 router.ospf.push(ospf);
             }
         }

@@ -1,6 +1,6 @@
 //! Which of the OSPF statements outside the model could change a route.
 
-use routeproof_model::{Area, Span};
+use routeproof_model::{Area, Ospf, Span, Vrf};
 
 use super::Leftovers;
 use crate::cisco::phrases::Phrases;
@@ -40,6 +40,15 @@ static KINDS: Phrases<Kind> = Phrases::new(&[
 ]);
 
 impl Leftovers<'_> {
+    /// Such a router heeds summaries only from area 0.
+    pub(super) fn report_vpn_border(&self, ospf: &Ospf, obstacles: &mut Obstacles) {
+        let is_lite = self.0.values().any(|(.., words)| Words::of(words.line).eq(["capability", "vrf-lite"]));
+        if ospf.vrf != Vrf::DEFAULT && !is_lite && ospf.links.iter().any(|link| link.area.value != 0) {
+            let reason = "without `capability vrf-lite`, OSPF in a VRF acts as a border router, which is not modelled";
+            obstacles.add(ospf.span, "router ospf", reason, Extent::table(&ospf.vrf, ospf.family));
+        }
+    }
+
     pub(super) fn report(&self, extent: Extent, is_computed: impl Fn(Span) -> bool, obstacles: &mut Obstacles) {
         for &(area, _, words) in self.0.values().filter(|(.., words)| !is_computed(words.span())) {
             if let Some(reason) = reason(area, words) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use routeproof_model::{Family, Interface, Router, Setting};
+use routeproof_model::{Family, Interface, OspfNetwork, Router, Setting};
 use rustc_hash::FxHashMap;
 
 use super::{is_among, note};
@@ -57,6 +57,13 @@ pub(super) fn survey(root: Node, router: &Router, obstacles: &mut Obstacles) {
         for link in ospf.links.iter().filter(|link| !link.passive.value && is_management(&link.interface)) {
             let reason = "OSPF runs on a management port, which forwards no packets of others";
             obstacles.add(link.area.span, &link.interface, reason, Extent::table(&ospf.vrf, ospf.family));
+        }
+        let loopbacks = ospf.links.iter().filter(|link| link.network.value == OspfNetwork::Loopback);
+        for own in loopbacks.filter_map(|link| units.get(link.interface.as_str())).flat_map(|unit| &unit.addresses) {
+            if own.net.prefix_len() < own.net.max_prefix_len() && Family::of(own.net.addr()) == ospf.family {
+                let reason = "OSPF announces a loopback's subnet beside its address, which is not modelled";
+                obstacles.add(own.span, &format!("address {}", own.net), reason, Extent::route(&ospf.vrf, own.net));
+            }
         }
     }
 }

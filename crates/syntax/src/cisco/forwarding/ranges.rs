@@ -1,0 +1,34 @@
+//! Statements for several interfaces at once. Ranges are not expanded, so those that the model holds are lost.
+
+use super::commands::{Bearing, PORT};
+use crate::cisco::blocks::Entry;
+use crate::cisco::interfaces::Interfaces;
+use crate::cisco::words::Words;
+use crate::common::{Extent, Obstacles, why};
+
+#[derive(Default)]
+pub(in crate::cisco) struct Ranges<'a> {
+    lost: Vec<Words<'a>>,
+    /// Each `no shutdown`.
+    wakings: Vec<Words<'a>>,
+}
+
+impl<'a> Ranges<'a> {
+    pub fn read(&mut self, entry: Entry<'_, 'a>) {
+        match PORT.take(&mut { entry.words }) {
+            Some((_, "shutdown")) if entry.negated => self.wakings.push(entry.words),
+            Some(
+                (Bearing::Obstacle(why::UNEXPANDED | why::ADDRESS | why::FIREWALL) | Bearing::Rip, _)
+                | (_, "bandwidth"),
+            ) => self.lost.push(entry.words),
+            _ => {}
+        }
+    }
+
+    pub(super) fn report(&self, interfaces: &Interfaces, obstacles: &mut Obstacles) {
+        let may_wake = interfaces.ports().any(|port| port.shutdown);
+        for words in self.lost.iter().chain(self.wakings.iter().filter(|_| may_wake)) {
+            obstacles.add(words.span(), words.line.text, why::UNEXPANDED, Extent::ALL);
+        }
+    }
+}
