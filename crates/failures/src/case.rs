@@ -1,5 +1,7 @@
 //! One claim about one traffic class: proved on the graph where that applies, and else by a search of failures.
 
+use std::ops::ControlFlow;
+
 use routeproof_spec::Expectation;
 
 use crate::Doubt;
@@ -18,8 +20,11 @@ pub(crate) struct Case<'c, 'a> {
     pub legs: Vec<Leg<'c>>,
 }
 
-/// The flows under one set of failures, and a way of each that breaks the claim.
-pub(crate) type Offence<'a> = Vec<(Flow<'a>, Vec<Move>)>;
+pub(crate) struct Offence<'a> {
+    /// The flows under one set of failures, and a way of each that breaks the claim.
+    pub ways: Vec<(Flow<'a>, Vec<Move>)>,
+    pub is_one_of_several: bool,
+}
 
 impl<'a> Case<'_, 'a> {
     fn net(&self) -> &Network<'a> {
@@ -81,10 +86,9 @@ impl<'a> Case<'_, 'a> {
 
     /// Computes the routes under `failed`, in each order of events that may matter.
     pub fn replay(&self, failed: &[usize], memo: &mut Memo) -> (Judgement, Option<Offence<'a>>) {
-        let (net, mut judgement, mut first) = (self.net(), Judgement::default(), None);
-        for is_reversed in [false, true] {
-            let mut state = State::new(self.graph, failed, is_reversed, memo);
-            let flows: Vec<Flow> = self.legs.iter().map(|leg| leg.flow(net, &mut state)).collect();
+        let (net, mut judgement) = (self.net(), Judgement::default());
+        let offence = State::each(self.graph, failed, memo, |state| {
+            let flows: Vec<Flow> = self.legs.iter().map(|leg| leg.flow(net, state)).collect();
             let own = flows[0]
                 .routes
                 .get(&self.legs[0].router(net))
@@ -94,10 +98,8 @@ impl<'a> Case<'_, 'a> {
                 matches!(self.expect, Expectation::Reachable | Expectation::Blocked | Expectation::LoopFree);
             state.doubts.retain(|doubt| !(doubt.is_about_choice && is_sure && is_about_arrival));
             if let Some(ways) = self.offence(&flows, false).filter(|_| state.doubts.is_empty()) {
-                return (
-                    Judgement { is_broken: true, ..Judgement::default() },
-                    Some(flows.into_iter().zip(ways).collect()),
-                );
+                let is_one_of_several = state.is_one_of_several();
+                return ControlFlow::Break(Offence { ways: flows.into_iter().zip(ways).collect(), is_one_of_several });
             }
             if let Some(ways) = self.offence(&flows, true) {
                 judgement.doubts.extend(self.legs.iter().zip(&ways).flat_map(|(leg, way)| acl_doubts(net, leg, way)));
@@ -110,19 +112,13 @@ impl<'a> Case<'_, 'a> {
                 ),
             });
             judgement.doubts.append(&mut state.doubts);
-            let moves: Vec<_> = flows.into_iter().map(|flow| flow.moves).collect();
-            if *first.get_or_insert_with(|| moves.clone()) != moves && !(is_sure && is_about_arrival) {
-                let reason =
-                    format!("routing can settle in several states for {}", self.legs[0].destination.prefixes[0]);
-                judgement.doubts.push(Doubt::new(net.ports[self.legs[0].port].span, reason));
-            }
-            if !state.is_racy {
-                break;
-            }
-        }
+            judgement.reruns += state.reruns + usize::from(state.is_one_of_several());
+            ControlFlow::Continue(())
+        });
+        judgement.is_broken = offence.is_some();
         judgement.hot.sort_unstable();
         judgement.hot.dedup();
-        (judgement, None)
+        (judgement, offence)
     }
 
     /// If reachability is a matter of being connected: the fewest links that disconnect, unless that takes over `most`.

@@ -56,6 +56,7 @@ impl Move {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Flow<'a> {
     /// Into the first router.
     pub entries: Vec<Move>,

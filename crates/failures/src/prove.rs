@@ -301,10 +301,10 @@ impl<'a> Prover<'a> {
         tally.add(key, found, |failed| {
             let offence = case.replay(failed, &mut Memo::default()).1?;
             let trips =
-                case.legs.iter().zip(&offence).map(|(leg, (flow, way))| Trip::new(net, leg, flow, way)).collect();
+                case.legs.iter().zip(&offence.ways).map(|(leg, (flow, way))| Trip::new(net, leg, flow, way)).collect();
             let mut failed: Vec<_> = failed.iter().map(|&link| net.links[link].clone()).collect();
             failed.sort();
-            Some(Witness { failed, at_least: None, trips })
+            Some(Witness { failed, at_least: None, is_one_of_several: offence.is_one_of_several, trips })
         });
     }
 }

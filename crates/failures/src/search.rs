@@ -19,6 +19,8 @@ pub(crate) struct Judgement {
     pub hot: Vec<usize>,
     /// If there are any, it is neither known to hold nor to be broken.
     pub doubts: Vec<Doubt>,
+    /// It took as much work as this many further sets would.
+    pub reruns: usize,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -27,18 +29,16 @@ pub(crate) struct Found {
     pub doubts: Vec<Doubt>,
     /// If the search gave up: every set smaller than this was covered.
     pub gave_up_at: Option<usize>,
-    /// How many sets were judged.
-    pub tried: usize,
 }
 
 pub(crate) type Judge<'j> = dyn Fn(&[usize], &mut Memo) -> Judgement + Sync + 'j;
 
-/// Among the sets of up to `most` links that are not `spared`. No more than `budget` are judged.
+/// Among the sets of up to `most` links that are not `spared`. The work of about `budget` sets is done at most.
 pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usize) -> Found {
-    let mut found = Found::default();
+    let (mut found, mut work) = (Found::default(), 0);
     let mut level: Vec<(Vec<usize>, Vec<usize>)> = vec![(Vec::new(), spared.to_vec())];
     for size in 0..=most {
-        let mut next = Vec::new();
+        let (mut next, before) = (Vec::new(), work);
         for sets in level.chunks(BATCH * BATCH) {
             let batch = |sets: &[(Vec<usize>, _)]| {
                 let mut memo = Memo::default();
@@ -46,12 +46,12 @@ pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usi
             };
             let judgements =
                 if sets.len() > BATCH { sets.par_chunks(BATCH).flat_map_iter(batch).collect() } else { batch(sets) };
-            found.tried += sets.len();
-            for ((failed, spared), Judgement { is_broken, mut hot, doubts }) in sets.iter().zip(judgements) {
+            for ((failed, spared), Judgement { is_broken, mut hot, doubts, reruns }) in sets.iter().zip(judgements) {
                 if is_broken {
                     return Found { broken_by: Some(failed.clone()), ..found };
                 }
                 found.note(doubts);
+                work += 1 + reruns;
                 hot.retain(|link| {
                     size < most && next.len() <= budget && !spared.contains(link) && !failed.contains(link)
                 });
@@ -60,7 +60,7 @@ pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usi
         }
         if next.is_empty() {
             break;
-        } else if found.tried + next.len() > budget {
+        } else if work + next.len() * (work - before).div_ceil(level.len()) > budget {
             return Found { gave_up_at: Some(size + 1), ..found };
         }
         level = next;

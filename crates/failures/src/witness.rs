@@ -13,6 +13,8 @@ pub struct Witness {
     pub failed: Vec<Link>,
     /// If it is not known to be a smallest set: no set has fewer links than this.
     pub at_least: Option<usize>,
+    /// Routing could also settle otherwise, after another order of events.
+    pub is_one_of_several: bool,
     /// One, or for isolation and for two networks two.
     pub trips: Vec<Trip>,
 }

@@ -27,6 +27,8 @@ pub(crate) struct Spread {
     pub is_recursive: bool,
     /// The most that a session on its way can do.
     pub power: Power,
+    /// Some session on its way may make a longer path the preferred one.
+    pub is_ranked: bool,
     /// A packet that follows one of its routes meets another at each hop, and ends without a loop.
     pub is_closed: bool,
     /// It is closed, and every such packet ends at a router that is attached to the prefix.
@@ -76,6 +78,7 @@ impl Spread {
             has_bgp: false,
             is_recursive: false,
             power: Power::Filter,
+            is_ranked: false,
             is_closed: !net.doubts_of.contains_key(&prefix),
             delivers: statics.is_empty(),
             sure: None,
@@ -324,6 +327,7 @@ impl<'a> Walk<'_, 'a> {
             Edge::Session(id) => {
                 let session = &net.bgp.all[id];
                 self.spread.power = self.spread.power.max(session.power);
+                self.spread.is_ranked |= session.ranks;
                 if session.power == Power::Anything
                     || net.is_shadowed(session.routers[1], session.addresses[0], self.prefix)
                 {

@@ -37,6 +37,8 @@ pub(crate) struct Session<'a> {
     /// The most routers that its packets may pass to.
     pub reach: usize,
     pub power: Power,
+    /// It may make a longer path the preferred one.
+    pub ranks: bool,
     policies: OnceLock<Policies>,
 }
 
@@ -172,6 +174,7 @@ impl<'a> Network<'a> {
             hop,
             reach,
             power,
+            ranks: ranks(exchanges),
             policies: OnceLock::new(),
         })
     }
@@ -229,6 +232,18 @@ fn power([sender, receiver]: [&Exchange; 2]) -> Power {
         });
     }
     power
+}
+
+fn ranks([sender, receiver]: [&Exchange; 2]) -> bool {
+    let (export, import) = (&sender.export, &receiver.import);
+    let mut ranks = import.weight.value != 0 || import.local_pref.value.is_some();
+    let bodies = export.filters.iter().chain(&import.filters).flat_map(|filter| filter.policy.body());
+    Node::walk(bodies.chain(&export.presets).map(Node::Stmt), |node| {
+        if let Node::Stmt(Stmt::Do(Action::Set(to, _) | Action::Add { to, .. }, _)) = node {
+            ranks |= matches!(to, Scalar::LocalPref | Scalar::Weight);
+        }
+    });
+    ranks
 }
 
 fn is_community_test(cond: &Cond) -> bool {

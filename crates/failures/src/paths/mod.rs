@@ -4,6 +4,7 @@ mod pairing;
 mod shape;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 use routeproof_model::topology::Topology;
@@ -265,18 +266,20 @@ impl<'a> Pair<'_, 'a> {
         let flows = [0, 1].map(|side| {
             let (net, leg, places) = (self.nets[side], &legs[side], &self.pairing.link_places[side]);
             let own: Vec<usize> = (0..places.len()).filter(|&link| failed.contains(&places[link])).collect();
-            let mut run = |is_reversed| {
-                let mut state = State::new(&self.graphs[side], &own, is_reversed, memo);
-                let flow = leg.flow(net, &mut state);
+            let mut first: Option<Flow> = None;
+            State::each(&self.graphs[side], &own, memo, |state| {
+                let flow = leg.flow(net, state);
                 let roots: Vec<_> = flow.routes.values().map(|(_, entry)| entry.why).collect();
                 judgement.hot.extend(state.links_under(&roots, false).into_iter().map(|link| places[link]));
                 judgement.doubts.append(&mut state.doubts);
-                (flow, state.is_racy)
-            };
-            let (flow, is_racy) = run(false);
-            if is_racy && run(true).0.moves != flow.moves {
-                judgement.doubts.push(Doubt::new(net.ports[leg.port].span, "routing can settle in several states"));
-            }
+                judgement.reruns += state.reruns + usize::from(state.is_one_of_several());
+                if first.as_ref().is_some_and(|first| first.moves != flow.moves) {
+                    judgement.doubts.push(Doubt::new(net.ports[leg.port].span, "routing can settle in several states"));
+                }
+                first.get_or_insert(flow);
+                ControlFlow::<()>::Continue(())
+            });
+            let flow = first.unwrap_or_default();
             judgement.doubts.extend(acl_doubts(
                 net,
                 leg,
@@ -303,8 +306,12 @@ impl<'a> Pair<'_, 'a> {
         };
         let links =
             || BTreeSet::from_iter(failed.iter().map(|&link| self.pairing.links[link].clone())).into_iter().collect();
-        let witness =
-            judgement.is_broken.then(|| Witness { failed: links(), at_least: None, trips: vec![trip(0), trip(1)] });
+        let witness = judgement.is_broken.then(|| Witness {
+            failed: links(),
+            at_least: None,
+            is_one_of_several: false,
+            trips: vec![trip(0), trip(1)],
+        });
         (judgement, witness)
     }
 }

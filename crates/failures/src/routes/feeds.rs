@@ -17,14 +17,6 @@ pub(super) struct Offers {
     pub bgp: Vec<(RouteId, Why, Option<Span>)>,
     /// The route that goes straight to the export policies of BGP.
     pub exported: Option<(RouteId, Why)>,
-    /// They come from a route that a protocol brought.
-    pub is_dynamic: bool,
-}
-
-impl Offers {
-    pub fn feeds_alike(&self, other: &Offers) -> bool {
-        (&self.ospf, self.rip, &self.bgp) == (&other.ospf, other.rip, &other.bgp)
-    }
 }
 
 #[derive(Clone, PartialEq)]
@@ -166,7 +158,6 @@ impl<'a> State<'_, 'a> {
         }
         let foreign: Vec<Held> = held.into_iter().filter(|it| it.protocol != Protocol::Bgp).collect();
         self.originate(router, prefix, depth, (&foreign, why), &mut offers);
-        offers.is_dynamic = !offers.feeds_alike(&Offers::default()) && slot.best.as_ref().is_some_and(is_learned);
         offers
     }
 

@@ -5,6 +5,7 @@ mod feeds;
 mod memo;
 mod ospf;
 mod own;
+mod races;
 mod reasons;
 mod rip;
 mod table;
@@ -22,6 +23,7 @@ use crate::network::{Hop, Network};
 use feeds::Offers;
 pub(crate) use feeds::{own_route, takes};
 pub use memo::Memo;
+use races::{Race, Races};
 use reasons::Reasons;
 pub(crate) use reasons::Why;
 pub(crate) use table::{Entry, Exit, Source};
@@ -30,12 +32,14 @@ use table::{Slot, Table};
 /// How many times a next hop or a session may rest on a route that itself needs another.
 pub(crate) const DEPTH: u8 = 2;
 
+/// The most combinations of what routers redistribute for one prefix.
+const ROUNDS: usize = 300;
+
 pub struct State<'s, 'a> {
     graph: &'s Graph<'a>,
     net: &'s Network<'a>,
     is_down: Vec<bool>,
-    /// Routers act in descending order, which may lead to another stable state.
-    is_reversed: bool,
+    races: Races,
     memo: &'s mut Memo,
     reasons: Reasons,
     tables: FxHashMap<(IpNet, u8), Rc<Table<'a>>>,
@@ -43,8 +47,8 @@ pub struct State<'s, 'a> {
     /// If one of these routes goes, a router may announce something new or better.
     pins: Vec<Why>,
     pub(crate) doubts: Vec<Doubt>,
-    /// The order in which routers act may matter.
-    pub(crate) is_racy: bool,
+    /// How many more times the protocols have been run than one order of events would take.
+    pub(crate) reruns: usize,
 }
 
 /// One row of a routing table.
@@ -62,12 +66,12 @@ pub struct Row {
 
 impl<'s, 'a> State<'s, 'a> {
     /// `failed` are places in [`Graph::links`].
-    pub fn new(graph: &'s Graph<'a>, failed: &[usize], is_reversed: bool, memo: &'s mut Memo) -> State<'s, 'a> {
+    pub fn new(graph: &'s Graph<'a>, failed: &[usize], memo: &'s mut Memo) -> State<'s, 'a> {
         let net = &graph.net;
         let mut is_down = vec![false; net.links.len()];
         failed.iter().for_each(|&link| is_down[link] = true);
-        let (reasons, (tables, caches, pins, doubts)) = (Reasons::new(net.links.len()), Default::default());
-        State { graph, net, is_down, is_reversed, memo, reasons, tables, caches, pins, doubts, is_racy: false }
+        let (reasons, (races, tables, caches, pins, doubts)) = (Reasons::new(net.links.len()), Default::default());
+        State { graph, net, is_down, races, memo, reasons, tables, caches, pins, doubts, reruns: 0 }
     }
 
     /// The router's whole table, for holding the computation against real routers.
@@ -134,28 +138,23 @@ impl<'s, 'a> State<'s, 'a> {
     }
 
     fn offer(&mut self, table: &mut Table<'a>, router: usize, entry: Entry<'a>) {
-        table[router].offer(entry, self.is_reversed, &mut self.reasons);
+        table[router].offer(entry, self.races.picked(Race::Tie) == 1, &mut self.reasons);
     }
 
-    fn in_order(&self, mut routers: Vec<usize>) -> Vec<usize> {
-        if self.is_reversed {
-            routers.reverse();
-        }
-        routers
-    }
-
-    /// Protocols feed each other from the routes that win, so they are run until those stay the same.
+    /// Protocols feed each other from the routes that win. One router at a time changes what it redistributes, in every
+    /// order, until none would.
     fn converge(&mut self, prefix: IpNet, depth: u8) -> Table<'a> {
         let spread = self.graph.spread(prefix);
         self.doubts.extend(self.net.doubts_of.get(&prefix).into_iter().flatten().cloned());
         let mut fixed = vec![Slot::default(); self.net.routers.len()];
         self.add_own(prefix, depth, &mut fixed);
         let internal = self.add_ospf_internal(prefix, &mut fixed);
-        let feeders = self.in_order(spread.feeders.clone());
-        let mut offers: Vec<Offers> = vec![Offers::default(); if feeders.is_empty() { 0 } else { fixed.len() }];
-        feeders.iter().for_each(|&router| offers[router] = self.offers(router, prefix, depth, &fixed[router]));
-        for _ in 0..4 * feeders.len() + 8 {
-            let mut table = if feeders.is_empty() { std::mem::take(&mut fixed) } else { fixed.clone() };
+        let mut first: Vec<Offers> = vec![Offers::default(); if spread.feeders.is_empty() { 0 } else { fixed.len() }];
+        spread.feeders.iter().for_each(|&router| first[router] = self.offers(router, prefix, depth, &fixed[router]));
+        let (mut rounds, mut stable) = (vec![first], Vec::new());
+        for round in 0..ROUNDS {
+            let Some(offers) = rounds.get(round).cloned() else { break };
+            let mut table = if offers.is_empty() { std::mem::take(&mut fixed) } else { fixed.clone() };
             self.add_ospf_external(prefix, &offers, &internal, &mut table);
             if spread.has_rip {
                 self.add_rip(prefix, &offers, &mut table);
@@ -163,24 +162,30 @@ impl<'s, 'a> State<'s, 'a> {
             if spread.has_bgp {
                 self.add_bgp(prefix, depth, &offers, &mut table);
             }
-            // One router at a time changes what it redistributes, since all at once could swing for ever.
-            let (mut has_changed, mut has_moved) = (false, false);
-            for &router in &feeders {
+            let mut is_stable = true;
+            for &router in &spread.feeders {
                 let new = self.offers(router, prefix, depth, &table[router]);
-                let moves = !new.feeds_alike(&offers[router]);
-                self.is_racy |= moves && (has_moved || offers.iter().filter(|it| it.is_dynamic).count() > 1);
-                if new != offers[router] && !(moves && has_moved) {
-                    (offers[router], has_changed, has_moved) = (new, true, has_moved || moves);
+                if new != offers[router] {
+                    let mut next = offers.clone();
+                    (next[router], is_stable) = (new, false);
+                    rounds.extend((!rounds.contains(&next)).then_some(next));
                 }
             }
-            if !has_changed {
-                self.pin_feeders(&feeders, &table);
-                self.is_racy |= table.iter().any(|slot| slot.is_tied);
-                return table;
-            }
+            // A route that a router has only for a while may still decide where they all end.
+            self.pin_feeders(&spread.feeders, &table);
+            self.races.pick(Race::Tie, 1 + usize::from(table.iter().any(|slot| slot.is_tied)));
+            stable.extend(is_stable.then_some(table));
         }
-        let place = offers.iter().flat_map(|it| &it.ospf).map(|it| it.span).next().unwrap_or_default();
-        self.doubts.push(Doubt::new(place, format!("the routes for {prefix} do not settle")));
-        fixed
+        self.reruns += rounds.len().min(ROUNDS) - 1;
+        if stable.is_empty() || rounds.len() > ROUNDS {
+            let place = rounds.iter().flatten().flat_map(|it| &it.ospf).map(|it| it.span).next().unwrap_or_default();
+            let reason = match rounds.len() > ROUNDS {
+                true => format!("too many routers redistribute {prefix} to try every order of events"),
+                false => format!("the routes for {prefix} do not settle"),
+            };
+            self.doubts.push(Doubt::new(place, reason));
+            return stable.pop().unwrap_or(fixed);
+        }
+        stable.swap_remove(self.races.pick(Race::Feeds(prefix), stable.len()))
     }
 }

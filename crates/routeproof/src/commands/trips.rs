@@ -51,6 +51,10 @@ pub fn describe(witness: &Witness, labels: [&str; 2], finding: &mut Finding) {
         "note",
         witness.at_least.map(|size| format!("a smaller set may exist, but none of fewer than {size} links")),
     );
+    finding.facts(
+        "note",
+        witness.is_one_of_several.then(|| "routing has several stable states here, and this is one of them".into()),
+    );
     finding.unquoted.extend(witness.failed.iter().flat_map(|link| &link.lines));
     for (place, (trip, label)) in witness.trips.iter().zip(labels).enumerate() {
         finding.facts(

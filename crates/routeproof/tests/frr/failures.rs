@@ -106,14 +106,14 @@ fn kernels_hold_the_computed_routes() {
         let mut failed = Vec::new();
         for _ in 0..3 {
             let mut memo = Memo::default();
-            let mut state = State::new(&graph, &failed, false, &mut memo);
+            let mut state = State::new(&graph, &failed, &mut memo);
             let computed: Vec<Vec<Row>> = (0..routers.len()).map(|router| state.rows(router)).collect();
             let first = || {
                 (1..)
                     .zip(&hosts)
                     .find_map(|(id, host)| Some(format!("r{id}: {}", host.disagreement(&computed[id - 1])?)))
             };
-            if state.doubts().next().is_some() {
+            if state.doubts().next().is_some() || state.is_one_of_several() {
                 open += 1;
             } else {
                 assert!(

@@ -74,7 +74,7 @@ fn routers_hold_the_computed_routes() {
     for (folder, lab) in &labs {
         let topology = Topology::new(&lab.routers);
         let (graph, mut memo) = (Graph::new(Network::new(&topology, Vrf::DEFAULT, Family::Ipv4)), Memo::default());
-        let mut state = State::new(&graph, &[], false, &mut memo);
+        let mut state = State::new(&graph, &[], &mut memo);
         let computed: Vec<Vec<Row>> = (0..lab.routers.len()).map(|router| state.rows(router)).collect();
         let doubt = state.doubts().next();
         let tables = lab.routers.iter().map(|router| shown(&folder.join("show").join(&router.stem)));

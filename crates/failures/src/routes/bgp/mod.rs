@@ -2,13 +2,14 @@
 
 mod choice;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use routeproof_model::{IpNet, Knob, NextHop, Protocol, RouteClass, Scalar, Span};
 
 use super::feeds::{Offers, own_route};
 use super::memo::RouteId;
 use super::own::Resolved;
+use super::races::Race;
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
@@ -44,7 +45,15 @@ struct Chosen<'a> {
     /// A route that the router originates adds none.
     entry: Option<Entry<'a>>,
     is_sent: bool,
+    /// The neighbors that sent `paths`.
+    sources: Vec<usize>,
     doubt: Option<Doubt>,
+}
+
+impl Chosen<'_> {
+    fn announced(&self) -> (&[Path], bool) {
+        (&self.paths, self.is_sent)
+    }
 }
 
 struct Round<'r, 'a> {
@@ -59,29 +68,17 @@ struct Round<'r, 'a> {
 
 impl<'a> State<'_, 'a> {
     pub(super) fn add_bgp(&mut self, prefix: IpNet, depth: u8, offers: &[Offers], table: &mut Table<'a>) {
-        let (net, spread) = (self.net, self.graph.spread(prefix));
+        let spread = self.graph.spread(prefix);
         let mut round =
             Round { prefix, depth, offers, table, power: spread.power, chosen: vec![Chosen::default(); table.len()] };
-        let speakers = self.in_order(spread.speakers.clone());
-        let (mut queue, mut is_queued) = (VecDeque::from(speakers.clone()), vec![true; table.len()]);
-        for turn in 0.. {
-            let Some(router) = queue.pop_front() else { break };
-            if turn > TURNS * speakers.len() {
-                let span = net.bgp_of(router).map_or(Span::default(), |bgp| bgp.span);
-                self.doubts.push(Doubt::new(span, format!("BGP does not settle on a route for {prefix}")));
-                break;
-            }
-            is_queued[router] = false;
-            let new = self.choose(router, &round);
-            let old = std::mem::replace(&mut round.chosen[router], new);
-            if (&old.paths, old.is_sent) != (&round.chosen[router].paths, round.chosen[router].is_sent) {
-                let receivers = net.bgp.from[router].iter().map(|&session| net.bgp.all[session].routers[1]);
-                queue.extend(receivers.filter(|&it| !std::mem::replace(&mut is_queued[it], true)));
-            }
+        let speakers = &spread.speakers;
+        self.settle(speakers.clone(), None, &mut round);
+        let is_reflected = round.chosen.iter().flat_map(|it| &it.paths).any(|path| path.inside.len() > 1);
+        if spread.is_ranked || is_reflected {
+            self.race(&mut round);
         }
-        self.renew_reasons(&speakers, &mut round);
-        self.is_racy |= round.power >= Power::Prefer;
-        for &router in &speakers {
+        self.renew_reasons(speakers, &mut round);
+        for &router in speakers {
             let pins = round.power >= Power::Prefer || self.may_do_better(router, &round);
             self.pins.extend(pins.then_some(round.chosen[router].why));
             self.pins.extend(round.table[router].best.as_ref().map(|rival| rival.why));
@@ -97,6 +94,48 @@ impl<'a> State<'_, 'a> {
                 });
             }
         }
+    }
+
+    /// Lets `routers` choose, and then each whose neighbors have changed their minds. The `silent` one has no route.
+    fn settle(&mut self, routers: Vec<usize>, silent: Option<usize>, round: &mut Round<'_, 'a>) {
+        let (net, spread) = (self.net, self.graph.spread(round.prefix));
+        let mut is_idle = vec![false; round.chosen.len()];
+        spread.speakers.iter().for_each(|&router| is_idle[router] = true);
+        routers.iter().for_each(|&router| is_idle[router] = false);
+        let mut queue = VecDeque::from(routers);
+        for turn in 0.. {
+            let Some(router) = queue.pop_front() else { break };
+            if turn > TURNS * spread.speakers.len() {
+                let span = net.bgp_of(router).map_or(Span::default(), |bgp| bgp.span);
+                return self
+                    .doubts
+                    .push(Doubt::new(span, format!("BGP does not settle on a route for {}", round.prefix)));
+            }
+            is_idle[router] = true;
+            let new = if Some(router) == silent { Chosen::default() } else { self.choose(router, round) };
+            let old = std::mem::replace(&mut round.chosen[router], new);
+            if old.announced() != round.chosen[router].announced() {
+                let receivers = net.bgp.from[router].iter().map(|&session| net.bgp.all[session].routers[1]);
+                queue.extend(receivers.filter(|&it| std::mem::take(&mut is_idle[it])));
+            }
+        }
+    }
+
+    /// Preferences can leave BGP with several stable states (RFC 4264). It looks for those that the restart of one
+    /// router leads to.
+    fn race(&mut self, round: &mut Round<'_, 'a>) {
+        let mut states = vec![round.chosen.clone()];
+        let sources: BTreeSet<usize> = round.chosen.iter().flat_map(|it| it.sources.iter().copied()).collect();
+        self.reruns += sources.len();
+        for router in sources {
+            self.settle(vec![router], Some(router), round);
+            self.settle(vec![router], None, round);
+            let reached = std::mem::replace(&mut round.chosen, states[0].clone());
+            let is_known =
+                |known: &Vec<Chosen>| known.iter().map(Chosen::announced).eq(reached.iter().map(Chosen::announced));
+            states.extend((!states.iter().any(is_known)).then_some(reached));
+        }
+        round.chosen = states.swap_remove(self.races.pick(Race::Bgp(round.prefix), states.len()));
     }
 
     /// A neighbor may have changed what its route rests on and not the route, so each chooses again after its sources.
@@ -239,7 +278,8 @@ impl<'a> State<'_, 'a> {
             .zip(round.table[router].best.as_ref())
             .is_some_and(|(own, rival)| rival.distance <= own.distance);
         let is_sent = !(is_displaced && net.bgp_of(router).is_some_and(|bgp| bgp.sends_only_active.value));
-        Chosen { paths, why, entry, is_sent, doubt }
+        let sources = candidates.iter().filter_map(|it| Some(net.bgp.all[it.session?].routers[0])).collect();
+        Chosen { paths, why, entry, is_sent, sources, doubt }
     }
 
     fn doubt_about(&self, best: &[Candidate], is_sure: bool, span: Span) -> Option<Doubt> {
