@@ -34,6 +34,8 @@ pub struct Outcome {
     pub solved: usize,
     pub witness: Option<Witness>,
     pub doubts: Vec<Doubt>,
+    /// The fewest failures under which a doubt arises.
+    doubted_at: Option<usize>,
     /// If a search gave up: it holds under fewer failures than this.
     pub gave_up_at: Option<usize>,
     pub limit: Option<String>,
@@ -55,6 +57,7 @@ impl Outcome {
         self.doubts.sort();
         self.doubts.dedup();
         self.gave_up_at = self.gave_up_at.into_iter().chain(other.gave_up_at).min();
+        self.doubted_at = self.doubted_at.into_iter().chain(other.doubted_at).min();
         self.limit = self.limit.take().or(other.limit);
         self.arrives |= other.arrives;
     }

@@ -87,12 +87,13 @@ impl Tally {
     }
 
     pub fn add(&mut self, key: Fingerprint, found: Found, witness: impl FnOnce(&[usize]) -> Option<Witness>) {
-        let Found { broken_by, doubts, gave_up_at, .. } = found;
+        let Found { broken_by, doubts, doubted_at, gave_up_at } = found;
         self.distinct.insert(key);
         let outcome = Outcome {
             classes: 1,
             witness: broken_by.and_then(|it| witness(&it)),
             doubts,
+            doubted_at,
             gave_up_at,
             ..Outcome::default()
         };
@@ -126,7 +127,13 @@ impl Tally {
     pub fn finish(self) -> Outcome {
         let mut outcome = Outcome { solved: self.distinct.len(), ..self.outcome };
         if let Some(witness) = &mut outcome.witness {
-            witness.at_least = outcome.gave_up_at.take().filter(|&size| size < witness.failed.len());
+            witness.at_least = outcome
+                .gave_up_at
+                .take()
+                .into_iter()
+                .chain(outcome.doubted_at)
+                .min()
+                .filter(|&size| size < witness.failed.len());
             (outcome.doubts, outcome.limit) = (Vec::new(), None);
         }
         outcome
@@ -239,7 +246,7 @@ impl<'a> Prover<'a> {
         let obstacles = ends.flat_map(|it| &it.prefixes).filter_map(|prefix| net.doubts_of.get(prefix)).flatten();
         tally.outcome.doubts = obstacles.cloned().collect();
         if !tally.outcome.doubts.is_empty() {
-            tally.outcome.classes = 1;
+            (tally.outcome.classes, tally.outcome.doubted_at) = (1, Some(0));
             return tally;
         }
         for origin in origins {

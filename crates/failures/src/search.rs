@@ -27,6 +27,8 @@ pub(crate) struct Judgement {
 pub(crate) struct Found {
     pub broken_by: Option<Vec<usize>>,
     pub doubts: Vec<Doubt>,
+    /// The size of the smallest set that has doubts.
+    pub doubted_at: Option<usize>,
     /// If the search gave up: every set smaller than this was covered.
     pub gave_up_at: Option<usize>,
 }
@@ -50,6 +52,7 @@ pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usi
                 if is_broken {
                     return Found { broken_by: Some(failed.clone()), ..found };
                 }
+                found.doubted_at = found.doubted_at.or((!doubts.is_empty()).then_some(size));
                 found.note(doubts);
                 work += 1 + reruns;
                 hot.retain(|link| {

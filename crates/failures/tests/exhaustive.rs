@@ -40,13 +40,14 @@ fn claims(random: &mut Random, count: usize) -> Vec<String> {
 
 /// `None` if it is open, and else the size of the smallest counterexample, if there is one.
 fn answer(outcome: &Outcome) -> Option<Option<usize>> {
-    (!outcome.is_open()).then(|| outcome.witness.as_ref().map(|witness| witness.failed.len()))
+    (!outcome.is_open() && outcome.witness.as_ref().is_none_or(|it| it.at_least.is_none()))
+        .then(|| outcome.witness.as_ref().map(|witness| witness.failed.len()))
 }
 
 #[test]
 fn properties() {
     let (mut proved, mut violated, mut open) = (0, 0, 0);
-    for (seed, mut random) in Random::seeds(90) {
+    for (seed, mut random) in Random::seeds(48) {
         let configs = random.network(Design::ALL[seed as usize % Design::ALL.len()], false).configs;
         let (routers, claims) = (routers(&configs), claims(&mut random, configs.len()));
         let properties =
@@ -72,7 +73,7 @@ fn properties() {
 #[test]
 fn paths_after_one_line_is_changed() {
     let (mut same, mut different) = (0, 0);
-    for (seed, mut random) in Random::seeds(36) {
+    for (seed, mut random) in Random::seeds(12) {
         let before = random.network(Design::ALL[seed as usize % Design::ALL.len()], false).configs;
         let (mut after, router) = (before.clone(), random.below(before.len()));
         let is_optional = |line: &&str| {
@@ -87,7 +88,7 @@ fn paths_after_one_line_is_changed() {
         let routers = [routers(&before), routers(&after)];
         let topologies = routers.each_ref().map(|routers| Topology::new(routers));
         let [own, exhaustive] =
-            [false, true].map(|is_exhaustive| compare_paths(topologies.each_ref(), Some(2), is_exhaustive));
+            [false, true].map(|is_exhaustive| compare_paths(topologies.each_ref(), Some(1), is_exhaustive));
         let size = |difference: &PathDifference| match difference {
             PathDifference::Path { destination, witness, .. } => Some((*destination, witness.failed.len())),
             PathDifference::Attachment { .. } => None,

@@ -138,7 +138,8 @@ impl<'s, 'a> State<'s, 'a> {
     }
 
     fn offer(&mut self, table: &mut Table<'a>, router: usize, entry: Entry<'a>) {
-        table[router].offer(entry, self.races.picked(Race::Tie) == 1, &mut self.reasons);
+        table[router].offer(entry, self.races.picked(Race::Tie(router)), &mut self.reasons);
+        self.races.pick(Race::Tie(router), table[router].ties + 1);
     }
 
     /// Protocols feed each other from the routes that win. One router at a time changes what it redistributes, in every
@@ -173,7 +174,6 @@ impl<'s, 'a> State<'s, 'a> {
             }
             // A route that a router has only for a while may still decide where they all end.
             self.pin_feeders(&spread.feeders, &table);
-            self.races.pick(Race::Tie, 1 + usize::from(table.iter().any(|slot| slot.is_tied)));
             stable.extend(is_stable.then_some(table));
         }
         self.reruns += rounds.len().min(ROUNDS) - 1;

@@ -69,8 +69,8 @@ pub(crate) struct Slot<'a> {
     pub best: Option<Entry<'a>>,
     /// Another route would take over if the best went.
     pub has_rival: bool,
-    /// Two protocols or processes tie, and whichever came first stays.
-    pub is_tied: bool,
+    /// How many other protocols or processes tie with it. Whichever came first stays.
+    pub ties: usize,
     /// What the route in its BGP table rests on, if it has one there.
     pub in_bgp: Option<Why>,
 }
@@ -79,8 +79,8 @@ pub(crate) struct Slot<'a> {
 const UNUSABLE: u32 = 255;
 
 impl<'a> Slot<'a> {
-    /// `last_wins` decides a tie between protocols.
-    pub fn offer(&mut self, mut new: Entry<'a>, last_wins: bool, reasons: &mut Reasons) {
+    /// Of protocols that tie, the one that is offered in the place `winner` stays.
+    pub fn offer(&mut self, new: Entry<'a>, winner: usize, reasons: &mut Reasons) {
         if new.distance == UNUSABLE {
             return;
         }
@@ -95,16 +95,18 @@ impl<'a> Slot<'a> {
         };
         match tier(&new).cmp(&tier(old)) {
             Ordering::Greater => {}
-            Ordering::Less => (*old, self.is_tied) = (new, false),
-            Ordering::Equal => {
-                self.is_tied |= tier(old).1 == 2;
-                if self.is_tied && last_wins {
-                    std::mem::swap(old, &mut new);
+            Ordering::Less => (*old, self.ties) = (new, 0),
+            Ordering::Equal if tier(old).1 == 2 => {
+                self.ties += 1;
+                if self.ties <= winner {
+                    *old = new;
                 }
+            }
+            Ordering::Equal => {
                 old.exits.extend(new.exits);
                 old.exits.sort_unstable();
                 old.exits.dedup();
-                (old.why, old.shares_load) = (reasons.all([old.why, new.why]), old.shares_load && !self.is_tied);
+                old.why = reasons.all([old.why, new.why]);
             }
         }
     }

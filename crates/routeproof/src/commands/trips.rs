@@ -49,7 +49,9 @@ pub fn describe(witness: &Witness, labels: [&str; 2], finding: &mut Finding) {
     finding.facts("failed", witness.failed.iter().map(|link| format!("{} ({})", link.ends.join(" - "), link.subnet)));
     finding.facts(
         "note",
-        witness.at_least.map(|size| format!("a smaller set may exist, but none of fewer than {size} links")),
+        witness
+            .at_least
+            .map(|size| format!("a set of only {} may do too; that could not be decided", words::count(size, "link"))),
     );
     finding.facts(
         "note",

@@ -87,9 +87,6 @@ fn routers_hold_the_computed_routes() {
             }
             None => assert!(wrong.is_empty(), "{}: {wrong:#?}", lab.name),
         }
-        if std::env::var("X").is_ok() {
-            println!("{wrong:#?}");
-        }
         let tally = &mut tallies[usize::from(doubt.is_some())];
         *tally = [tally[0] + 1, tally[1] + rows.len() - wrong.len(), tally[2] + rows.len()];
     }
