@@ -1,11 +1,13 @@
 //! What the readers of all vendors share.
 
 pub(crate) mod hops;
+mod keywords;
 pub(crate) mod names;
 mod obstacles;
 mod sections;
 mod unknowns;
 
+pub(crate) use keywords::Keywords;
 pub(crate) use obstacles::{Extent, Obstacles, why};
 pub(crate) use sections::Sections;
 pub(crate) use unknowns::Unknowns;

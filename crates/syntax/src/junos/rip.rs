@@ -8,18 +8,19 @@ use routeproof_model::{
     Test,
 };
 
-use super::forwarding::is_among;
 use super::instances::Instance;
 use super::interfaces::unit_name;
 use super::policy::{Compiler, Site};
 use super::tree::Node;
-use crate::common::{Extent, hops, why};
+use crate::common::{Extent, Keywords, hops, why};
 
 const PREFERENCE: u32 = 100;
 /// Read below, or harmless.
-const KNOWN: &str = "any-sender bfd-liveness-detection check-zero demand-circuit description export graceful-restart \
-    holddown import max-retrans-time message-size metric-in metric-out no-check-zero preference receive rib-group \
-    route-timeout send traceoptions update-interval";
+static KNOWN: Keywords = Keywords::new(
+    "any-sender bfd-liveness-detection check-zero demand-circuit description export graceful-restart holddown import \
+     max-retrans-time message-size metric-in metric-out no-check-zero preference receive rib-group route-timeout send \
+     traceoptions update-interval",
+);
 
 struct Reader<'r, 't, 'i> {
     compiler: &'r mut Compiler<'t, 'i>,
@@ -90,12 +91,13 @@ impl<'t> Reader<'_, 't, '_> {
     fn survey(&mut self, block: Node<'t>, inner: &str) {
         for node in block.children().filter(|node| node.word() != inner) {
             // The words here have no schema, so a second statement on a line stands beneath the first one's value.
-            let is_flat = node.children().all(Node::is_leaf) || !is_among(node, "export import receive send");
-            let is_plain_mode = |mode: Node| is_among(mode, "both multicast none version-2");
+            let is_flat =
+                node.children().all(Node::is_leaf) || !matches!(node.word(), "export" | "import" | "receive" | "send");
+            let is_plain_mode = |mode: Node| matches!(mode.word(), "both" | "multicast" | "none" | "version-2");
             match node.word() {
                 word if word.starts_with("authentication") => self.hinder(node, why::KEYS),
                 "send" | "receive" if !node.children().all(is_plain_mode) => self.hinder(node, why::RIP),
-                _ if !is_among(node, KNOWN) || !is_flat => self.hinder(node, why::RIP),
+                _ if !KNOWN.has(node.word()) || !is_flat => self.hinder(node, why::RIP),
                 _ => {}
             }
         }

@@ -4,8 +4,7 @@ use routeproof_model::{Area, Attribute, CommunityKind, Doubt, Peer, Power, Scala
 
 use super::layers::{Layers, family_of, fills_unicast_table};
 use super::tuning::{Agreed, leftovers};
-use crate::common::{Extent, why};
-use crate::junos::forwarding::is_among;
+use crate::common::{Extent, Keywords, why};
 use crate::junos::notes::Notes;
 use crate::junos::tree::{Node, Order};
 
@@ -49,13 +48,15 @@ const OTHER_AFIS: [&str; 10] = [
 ];
 
 /// Outside the model, and unable to change a session or the choice of a route once all has settled.
-const SETTLED: &str = "accepted-prefix-limit advertise-from-main-vpn-tables authentication-algorithm \
-    authentication-key authentication-key-chain bfd-liveness-detection bgp-error-tolerance bmp damping \
-    defer-initial-multipath-build delay-route-advertisements evpn graceful-restart idle-after-switch-over \
-    include-mp-next-hop inet-mdt inet-mvpn inet-vpn inet6-mvpn inet6-vpn iso-vpn keep l2vpn log-updown mtu-discovery \
-    multicast multipath multipath-build-priority no-aggregator-id no-precision-timers out-delay \
-    output-queue-priority precision-timers prefix-limit rib-group route-refresh-priority route-target snmp-options \
-    tcp-aggressive-transmission tcp-mss traceoptions traffic-engineering vpn-apply-export withdraw-priority";
+static SETTLED: Keywords = Keywords::new(
+    "accepted-prefix-limit advertise-from-main-vpn-tables authentication-algorithm authentication-key \
+     authentication-key-chain bfd-liveness-detection bgp-error-tolerance bmp damping defer-initial-multipath-build \
+     delay-route-advertisements evpn graceful-restart idle-after-switch-over include-mp-next-hop inet-mdt inet-mvpn \
+     inet-vpn inet6-mvpn inet6-vpn iso-vpn keep l2vpn log-updown mtu-discovery multicast multipath \
+     multipath-build-priority no-aggregator-id no-precision-timers out-delay output-queue-priority precision-timers \
+     prefix-limit rib-group route-refresh-priority route-target snmp-options tcp-aggressive-transmission tcp-mss \
+     traceoptions traffic-engineering vpn-apply-export withdraw-priority",
+);
 
 /// The doubts that some statements cast, and those of them that cannot change a route.
 type Surveyed<'t> = (Vec<Doubt>, Vec<Node<'t>>);
@@ -120,7 +121,7 @@ pub(super) fn file<'t>(statements: &[Node<'t>], owner: (&str, Option<&Peer>), ag
             notes.sections.add(area_of(node), &format!("bgp {}", node.word()), part.span(), meaning);
             // The process's own `advertise-inactive` is in the model.
             let is_read = node.word() == "advertise-inactive" && owner.1.is_none();
-            if !is_read && !is_among(node, SETTLED) {
+            if !is_read && !SETTLED.has(node.word()) {
                 notes.obstacle(part, why::BGP, if node.word() == "flow" { Extent::ALL } else { Extent::vrf(owner.0) });
             }
         }

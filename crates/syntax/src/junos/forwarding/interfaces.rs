@@ -5,25 +5,29 @@ use std::collections::BTreeSet;
 use routeproof_model::{Family, Interface, OspfNetwork, Router, Setting};
 use rustc_hash::FxHashMap;
 
-use super::{is_among, note};
-use crate::common::{Extent, Obstacles, why};
+use super::note;
+use crate::common::{Extent, Keywords, Obstacles, why};
 use crate::junos::firewall::leaves_path_alone;
 use crate::junos::tree::Node;
 
-const IN_PORT_OR_UNIT: &str = "accounting accounting-profile aggregated-ether-options aggregated-sonet-options alias \
-    auto-negotiation bandwidth clocking damping description disable e1-options enable encapsulation ether-options \
-    ethernet-switch-profile family fastether-options flexible-vlan-tagging framing gigether-options \
-    gratuitous-arp-reply hierarchical-scheduler hold-time inner-vlan-id-range input-vlan-map keepalives link-mode mac \
-    media-type mtu native-vlan-id no-gratuitous-arp-reply no-gratuitous-arp-request no-keepalives no-traps \
-    number-of-sub-ports optics-options otn-options output-vlan-map per-unit-scheduler point-to-point ppp-options \
-    proxy-arp proxy-macip-advertisement redundant-ether-options sonet-options speed stacked-vlan-tagging t1-options \
-    t3-options traceoptions traps unit unused virtual-gateway-accept-data virtual-gateway-v4-mac \
-    virtual-gateway-v6-mac vlan-id vlan-id-list vlan-id-range vlan-tagging vlan-tags";
-const IN_FAMILY: &str = "accounting address dad-disable filter mtu nd6-stale-time no-neighbor-learn no-redirects \
-    policer primary sampling targeted-broadcast";
-const IN_ADDRESS: &str = "arp broadcast master-only ndp preferred primary";
+static IN_PORT_OR_UNIT: Keywords = Keywords::new(
+    "accounting accounting-profile aggregated-ether-options aggregated-sonet-options alias auto-negotiation bandwidth \
+     clocking damping description disable e1-options enable encapsulation ether-options ethernet-switch-profile \
+     family fastether-options flexible-vlan-tagging framing gigether-options gratuitous-arp-reply \
+     hierarchical-scheduler hold-time inner-vlan-id-range input-vlan-map keepalives link-mode mac media-type mtu \
+     native-vlan-id no-gratuitous-arp-reply no-gratuitous-arp-request no-keepalives no-traps number-of-sub-ports \
+     optics-options otn-options output-vlan-map per-unit-scheduler point-to-point ppp-options proxy-arp \
+     proxy-macip-advertisement redundant-ether-options sonet-options speed stacked-vlan-tagging t1-options t3-options \
+     traceoptions traps unit unused virtual-gateway-accept-data virtual-gateway-v4-mac virtual-gateway-v6-mac vlan-id \
+     vlan-id-list vlan-id-range vlan-tagging vlan-tags",
+);
+static IN_FAMILY: Keywords = Keywords::new(
+    "accounting address dad-disable filter mtu nd6-stale-time no-neighbor-learn no-redirects policer primary sampling \
+     targeted-broadcast",
+);
+static IN_ADDRESS: Keywords = Keywords::new("arp broadcast master-only ndp preferred primary");
 /// The kinds of interface whose packets travel inside others, or through a service.
-const TUNNELS: &str = "ams demux fti gr gre ip ipip lt ms pp ps si sp st ud vms vt vtep";
+static TUNNELS: Keywords = Keywords::new("ams demux fti gr gre ip ipip lt ms pp ps si sp st ud vms vt vtep");
 /// They carry the router's own packets, and no others.
 const MANAGEMENT: [&str; 4] = ["em0.", "fxp0.", "me0.", "vme."];
 
@@ -38,16 +42,16 @@ pub(super) fn survey(root: Node, router: &Router, obstacles: &mut Obstacles) {
                 port.subtree().filter(matters).for_each(|node| note(obstacles, node, why::UNEXPANDED, Extent::ALL));
                 continue;
             }
-            _ => all_but(port, IN_PORT_OR_UNIT, Extent::ALL, obstacles),
+            _ => all_but(port, &IN_PORT_OR_UNIT, Extent::ALL, obstacles),
         }
         let kind = port.word().split(|c: char| !c.is_ascii_alphabetic()).next().unwrap_or_default();
         for unit in port.each("unit").filter(|unit| !unit.has("disable")) {
             let Some(interface) = units.get(format!("{}.{}", port.word(), unit.word()).as_str()) else { continue };
-            if TUNNELS.split(' ').any(|tunnel| tunnel == kind) {
+            if TUNNELS.has(kind) {
                 note(obstacles, unit, why::TUNNEL, Extent::vrf(&interface.vrf));
                 continue;
             }
-            all_but(unit, IN_PORT_OR_UNIT, Extent::vrf(&interface.vrf), obstacles);
+            all_but(unit, &IN_PORT_OR_UNIT, Extent::vrf(&interface.vrf), obstacles);
             unit.each("family").for_each(|block| family(block, &interface.vrf, &mut filters, obstacles));
         }
     }
@@ -68,8 +72,8 @@ pub(super) fn survey(root: Node, router: &Router, obstacles: &mut Obstacles) {
     }
 }
 
-fn all_but(block: Node, harmless: &str, extent: Extent, obstacles: &mut Obstacles) {
-    for node in block.children().filter(|&node| !is_among(node, harmless)) {
+fn all_but(block: Node, harmless: &Keywords, extent: Extent, obstacles: &mut Obstacles) {
+    for node in block.children().filter(|&node| !harmless.has(node.word())) {
         let reason = match node.word() {
             "dhcp" | "dhcp-client" | "dhcpv6-client" | "eui-64" | "negotiate-address" | "unnumbered-address" => {
                 why::ADDRESS
@@ -96,8 +100,8 @@ fn family<'t>(block: Node<'t>, vrf: &str, filters: &mut BTreeSet<&'t str>, obsta
         "iso" | "mpls" => return,
         _ => return block.get("filter").into_iter().for_each(|it| note(obstacles, it, why::FIREWALL, Extent::ALL)),
     };
-    all_but(block, IN_FAMILY, extent, obstacles);
-    block.each("address").for_each(|address| all_but(address, IN_ADDRESS, extent, obstacles));
+    all_but(block, &IN_FAMILY, extent, obstacles);
+    block.each("address").for_each(|address| all_but(address, &IN_ADDRESS, extent, obstacles));
     for statement in block.each("filter") {
         match statement.word() {
             "input" | "input-list" | "output" | "output-list" => filters.extend(statement.children().map(Node::word)),

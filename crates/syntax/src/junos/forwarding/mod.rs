@@ -8,21 +8,22 @@ mod routing;
 use routeproof_model::{Attachment, Router, Vrf};
 
 use super::tree::Node;
-use crate::common::{Extent, Obstacles, why};
+use crate::common::{Extent, Keywords, Obstacles, why};
 
 /// Read by other parts, or about the box itself.
-const AT_TOP: &str = "access access-profile accounting-options applications chassis class-of-service diameter \
-    ethernet-switching-options fabric firewall interfaces logical-routers logical-systems multi-chassis \
-    multicast-snooping-options poe policy-options protocols routing-instances routing-options schedulers smtp snmp \
-    system tenants version virtual-chassis vmhost wlan";
-const IN_SECURITY: &str = "authentication-key-chains certificates log macsec pki ssh-known-hosts traceoptions";
-const IN_SERVICES: &str = "analytics flow-monitoring monitoring rpm ssl";
-const IN_FORWARDING_OPTIONS: &str = "accounting analyzer cut-through dhcp-relay enhanced-hash-key hash-key helpers \
-    hyper-mode load-balance monitoring multicast-replication port-mirroring sampling storm-control-profiles";
-
-pub(super) fn is_among(node: Node, words: &str) -> bool {
-    words.split_ascii_whitespace().any(|word| word == node.word())
-}
+static AT_TOP: Keywords = Keywords::new(
+    "access access-profile accounting-options applications chassis class-of-service diameter \
+     ethernet-switching-options fabric firewall interfaces logical-routers logical-systems multi-chassis \
+     multicast-snooping-options poe policy-options protocols routing-instances routing-options schedulers smtp snmp \
+     system tenants version virtual-chassis vmhost wlan",
+);
+static IN_SECURITY: Keywords =
+    Keywords::new("authentication-key-chains certificates log macsec pki ssh-known-hosts traceoptions");
+static IN_SERVICES: Keywords = Keywords::new("analytics flow-monitoring monitoring rpm ssl");
+static IN_FORWARDING_OPTIONS: Keywords = Keywords::new(
+    "accounting analyzer cut-through dhcp-relay enhanced-hash-key hash-key helpers hyper-mode load-balance monitoring \
+     multicast-replication port-mirroring sampling storm-control-profiles",
+);
 
 pub(super) fn note(obstacles: &mut Obstacles, statement: Node, reason: &str, extent: Extent) {
     let keyword = if statement.is_keyword() { statement } else { statement.parent() };
@@ -31,7 +32,7 @@ pub(super) fn note(obstacles: &mut Obstacles, statement: Node, reason: &str, ext
 
 /// Call it when the rest of the router has been built.
 pub(super) fn build(root: Node, router: &mut Router, mut obstacles: Obstacles) {
-    for node in root.children().filter(|&node| !is_among(node, AT_TOP)) {
+    for node in root.children().filter(|&node| !AT_TOP.has(node.word())) {
         section(node, Extent::ALL, &mut obstacles);
     }
     routing::survey(root, &mut obstacles);
@@ -45,9 +46,9 @@ pub(super) fn build(root: Node, router: &mut Router, mut obstacles: Obstacles) {
 /// One that the top level or an instance may have.
 fn section(node: Node, extent: Extent, obstacles: &mut Obstacles) {
     let (harmless, reason) = match node.word() {
-        "security" => (IN_SECURITY, why::FIREWALL),
-        "services" => (IN_SERVICES, why::UNKNOWN),
-        "forwarding-options" => (IN_FORWARDING_OPTIONS, why::UNKNOWN),
+        "security" => (&IN_SECURITY, why::FIREWALL),
+        "services" => (&IN_SERVICES, why::UNKNOWN),
+        "forwarding-options" => (&IN_FORWARDING_OPTIONS, why::UNKNOWN),
         "bridge-domains" | "switch-options" | "vlans" | "event-options" => {
             for inner in node.subtree() {
                 match inner.word() {
@@ -66,7 +67,7 @@ fn section(node: Node, extent: Extent, obstacles: &mut Obstacles) {
         _ => return note(obstacles, node, why::UNKNOWN, extent),
     };
     node.children()
-        .filter(|&inner| !is_among(inner, harmless))
+        .filter(|&inner| !harmless.has(inner.word()))
         .for_each(|inner| note(obstacles, inner, reason, extent));
 }
 

@@ -2,31 +2,39 @@
 
 use routeproof_model::{Family, Vrf};
 
-use super::{is_among, note, section};
-use crate::common::{Extent, Obstacles, why};
+use super::{note, section};
+use crate::common::{Extent, Keywords, Obstacles, why};
 use crate::junos::instances::{Instance, unicast_table};
 use crate::junos::tree::Node;
 
-const IN_INSTANCE: &str = "access access-profile description instance-type interface multicast-snooping-options \
-    no-vrf-advertise protocols route-distinguisher routing-options system vlan-id vrf-advertise-selective vrf-export \
-    vrf-table-label";
+static IN_INSTANCE: Keywords = Keywords::new(
+    "access access-profile description instance-type interface multicast-snooping-options no-vrf-advertise protocols \
+     route-distinguisher routing-options system vlan-id vrf-advertise-selective vrf-export vrf-table-label",
+);
 /// With those that have readers of their own.
-const IN_PROTOCOLS: &str = "amt bfd bgp dcbx dot1x dvmrp iccp igmp igmp-snooping l2-learning lacp layer2-control \
-    link-management lldp lldp-med mld mld-snooping msdp mstp mvpn mvrp neighbor-discovery oam ospf ospf3 pim ppp ptp \
-    rip ripng router-advertisement router-discovery rstp sflow stp vrrp vstp";
-const IN_OPTIONS: &str = "autonomous-system bfd bgp-orf-cisco-mode bmp confederation graceful-restart \
-    instance-export interface-routes maximum-ecmp med-igp-update-interval multicast no-bfd-triggered-local-repair \
-    nonstop-routing nonstop-routing-options nsr-phantom-holdtime options ppm protect rib rib-groups \
-    route-distinguisher-id route-record router-id srlg traceoptions validation warm-standby";
-const IN_FORWARDING_TABLE: &str = "chained-composite-next-hop dynamic-list-next-hop ecmp-fast-reroute \
-    indirect-next-hop indirect-next-hop-change-acknowledgements krt-nexthop-ack-timeout no-ecmp-fast-reroute \
-    no-indirect-next-hop no-indirect-next-hop-change-acknowledgements remnant-holdtime traceoptions \
-    unicast-reverse-path";
-const IN_ROUTE: &str = "active as-path brief color color2 community description discard full install interface \
-    mac-address metric metric2 metric3 metric4 next-hop next-table no-readvertise no-resolve no-retain preference \
-    qualified-next-hop readvertise receive reject retain tag tag2";
+static IN_PROTOCOLS: Keywords = Keywords::new(
+    "amt bfd bgp dcbx dot1x dvmrp iccp igmp igmp-snooping l2-learning lacp layer2-control link-management lldp \
+     lldp-med mld mld-snooping msdp mstp mvpn mvrp neighbor-discovery oam ospf ospf3 pim ppp ptp rip ripng \
+     router-advertisement router-discovery rstp sflow stp vrrp vstp",
+);
+static IN_OPTIONS: Keywords = Keywords::new(
+    "autonomous-system bfd bgp-orf-cisco-mode bmp confederation graceful-restart instance-export interface-routes \
+     maximum-ecmp med-igp-update-interval multicast no-bfd-triggered-local-repair nonstop-routing \
+     nonstop-routing-options nsr-phantom-holdtime options ppm protect rib rib-groups route-distinguisher-id \
+     route-record router-id srlg traceoptions validation warm-standby",
+);
+static IN_FORWARDING_TABLE: Keywords = Keywords::new(
+    "chained-composite-next-hop dynamic-list-next-hop ecmp-fast-reroute indirect-next-hop \
+     indirect-next-hop-change-acknowledgements krt-nexthop-ack-timeout no-ecmp-fast-reroute no-indirect-next-hop \
+     no-indirect-next-hop-change-acknowledgements remnant-holdtime traceoptions unicast-reverse-path",
+);
+static IN_ROUTE: Keywords = Keywords::new(
+    "active as-path brief color color2 community description discard full install interface mac-address metric \
+     metric2 metric3 metric4 next-hop next-table no-readvertise no-resolve no-retain preference qualified-next-hop \
+     readvertise receive reject retain tag tag2",
+);
 /// What a policy of the forwarding table may do without changing where a packet can go.
-const BALANCING: &str = "accept destination-class forwarding-class load-balance next source-class";
+static BALANCING: Keywords = Keywords::new("accept destination-class forwarding-class load-balance next source-class");
 
 pub(super) fn survey(root: Node, obstacles: &mut Obstacles) {
     for instance in Instance::all(root) {
@@ -35,7 +43,7 @@ pub(super) fn survey(root: Node, obstacles: &mut Obstacles) {
             heading(instance, obstacles);
         }
         for node in
-            instance.node.each("protocols").filter(|&node| !is_among(node, IN_PROTOCOLS) && !node.has("disable"))
+            instance.node.each("protocols").filter(|&node| !IN_PROTOCOLS.has(node.word()) && !node.has("disable"))
         {
             let (reason, extent) = match node.word() {
                 "isis" | "isis-instance" => (why::PROTOCOL, extent),
@@ -54,7 +62,7 @@ pub(super) fn survey(root: Node, obstacles: &mut Obstacles) {
             note(obstacles, node, reason, extent);
         }
         for (table, family) in instance.tables() {
-            for node in table.children().filter(|&node| !is_among(node, IN_OPTIONS)) {
+            for node in table.children().filter(|&node| !IN_OPTIONS.has(node.word())) {
                 match node.word() {
                     "static" | "aggregate" | "generate" => routes(node, instance.name, obstacles),
                     "forwarding-table" => forwarding_table(root, node, obstacles),
@@ -74,7 +82,7 @@ fn heading(instance: Instance, obstacles: &mut Obstacles) {
     if let Some(kind) = instance.node.value_of("instance-type").filter(|kind| kind.word() == "no-forwarding") {
         note(obstacles, kind, why::UNKNOWN, Extent::ALL);
     }
-    for node in instance.node.children().filter(|&node| !is_among(node, IN_INSTANCE)) {
+    for node in instance.node.children().filter(|&node| !IN_INSTANCE.has(node.word())) {
         match node.word() {
             "vrf-import" | "vrf-target" => note(obstacles, node, why::LEAK, extent),
             _ => section(node, extent, obstacles),
@@ -83,7 +91,7 @@ fn heading(instance: Instance, obstacles: &mut Obstacles) {
 }
 
 fn routes(block: Node, vrf: &str, obstacles: &mut Obstacles) {
-    let is_odd = |node: &Node| !is_among(*node, IN_ROUTE);
+    let is_odd = |node: &Node| !IN_ROUTE.has(node.word());
     for node in block.children().filter(|node| !matches!(node.word(), "route" | "rib-group")) {
         let odd: Vec<Node> =
             if node.word() == "defaults" { node.children().filter(is_odd).collect() } else { vec![node] };
@@ -101,7 +109,7 @@ fn routes(block: Node, vrf: &str, obstacles: &mut Obstacles) {
 }
 
 fn forwarding_table(root: Node, block: Node, obstacles: &mut Obstacles) {
-    for node in block.children().filter(|&node| !is_among(node, IN_FORWARDING_TABLE)) {
+    for node in block.children().filter(|&node| !IN_FORWARDING_TABLE.has(node.word())) {
         let is_plain =
             |name: Node| root.at(&["policy-options", "policy-statement", name.word()]).is_some_and(only_balances);
         if node.word() != "export" || !node.subtree().skip(1).all(is_plain) {
@@ -114,7 +122,7 @@ fn only_balances(policy: Node) -> bool {
     policy.each("term").chain([policy]).all(|term| {
         let filters = ["route-filter", "prefix-list-filter"].into_iter().filter_map(|word| term.at(&["from", word]));
         let mut actions = term.each("then").chain(filters.flat_map(Node::children).flat_map(Node::children));
-        actions.all(|action| is_among(action, BALANCING)) && term.at(&["from", "policy"]).is_none()
+        actions.all(|action| BALANCING.has(action.word())) && term.at(&["from", "policy"]).is_none()
     })
 }
 

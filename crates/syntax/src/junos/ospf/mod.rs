@@ -11,22 +11,23 @@ use routeproof_model::{
     Span, Stmt, Test,
 };
 
-use super::forwarding::is_among;
 use super::instances::Instance;
 use super::notes::Notes;
 use super::policy::{Compiler, Site};
 use super::tree::Node;
 use super::values::decimal;
-use crate::common::{Extent, why};
+use crate::common::{Extent, Keywords, why};
 
 /// In bits per second.
 const DEFAULT_REFERENCE: u64 = 100_000_000;
 const MEGA: u64 = 1_000_000;
 
 /// Outside the model, and unable to change a route once all has settled.
-const HARMLESS: &str = "backup-spf-options demand-circuit domain-id domain-vpn-tag flood-reduction graceful-restart \
-    link-protection lsa-refresh-interval no-eligible-backup no-neighbor-down-notification node-link-protection \
-    poll-interval rib-group route-type-community retransmit-interval spf-options te-metric transit-delay";
+static HARMLESS: Keywords = Keywords::new(
+    "backup-spf-options demand-circuit domain-id domain-vpn-tag flood-reduction graceful-restart link-protection \
+     lsa-refresh-interval no-eligible-backup no-neighbor-down-notification node-link-protection poll-interval \
+     retransmit-interval rib-group route-type-community spf-options te-metric transit-delay",
+);
 
 /// The process being read.
 struct Process<'t> {
@@ -156,7 +157,7 @@ impl<'t> Process<'t> {
                 .is_some_and(|it| it.is_within(statement) && it.as_number().is_ok()),
             "overload" => statement.has("timeout"),
             "traffic-engineering" => statement.is_leaf(),
-            _ => is_among(statement, HARMLESS),
+            _ => HARMLESS.has(statement.word()),
         };
         // A realm holds the routes of another family.
         let family = (statement.word() != "realm").then_some(self.family);
