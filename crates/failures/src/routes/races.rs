@@ -1,0 +1,81 @@
+//! Routing may have several stable states, and which it comes to depends on the order of events. Each is visited.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use routeproof_model::IpNet;
+
+use super::{Memo, State};
+use crate::Doubt;
+use crate::graph::Graph;
+
+/// The most stable states under one set of failures.
+const STATES: usize = 32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Race {
+    /// Between this router's routes from protocols that have one distance.
+    Tie(usize),
+    /// Among the routers that redistribute this prefix.
+    Feeds(IpNet),
+    Bgp(IpNet),
+}
+
+#[derive(Default)]
+pub(super) struct Races {
+    /// The outcome that each is given, where that is not its first.
+    picks: BTreeMap<Race, usize>,
+    /// How many outcomes each has been seen to have, where that is not one.
+    counts: BTreeMap<Race, usize>,
+}
+
+impl Races {
+    pub fn pick(&mut self, race: Race, count: usize) -> usize {
+        if count > 1 {
+            let most = self.counts.entry(race).or_default();
+            *most = count.max(*most);
+        }
+        self.picked(race) % count
+    }
+
+    pub fn picked(&self, race: Race) -> usize {
+        self.picks.get(&race).copied().unwrap_or(0)
+    }
+}
+
+impl<'a> State<'_, 'a> {
+    /// Whether the routes so far could have settled otherwise.
+    pub fn is_one_of_several(&self) -> bool {
+        !self.races.counts.is_empty()
+    }
+
+    /// Calls `visit` on each state under `failed`. The races are those of the routes that it looks up.
+    pub(crate) fn each<T>(
+        graph: &Graph<'a>,
+        failed: &[usize],
+        memo: &mut Memo,
+        mut visit: impl FnMut(&mut State<'_, 'a>) -> ControlFlow<T>,
+    ) -> Option<T> {
+        let mut orders = vec![BTreeMap::new()];
+        for place in 0..=STATES {
+            let picks = orders.get(place)?.clone();
+            let mut state = State::new(graph, failed, memo);
+            state.races.picks = picks;
+            if place == STATES {
+                state
+                    .doubts
+                    .push(Doubt::new(Default::default(), format!("routing can settle in more than {STATES} states")));
+            }
+            if let ControlFlow::Break(found) = visit(&mut state) {
+                return Some(found);
+            }
+            let Races { picks, counts } = state.races;
+            for (race, pick) in counts.into_iter().flat_map(|(race, count)| (1..count).map(move |pick| (race, pick))) {
+                let mut order = picks.clone();
+                order.insert(race, pick);
+                orders.extend((!orders.contains(&order)).then_some(order));
+            }
+        }
+        None
+    }
+}
