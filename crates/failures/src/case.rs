@@ -9,7 +9,7 @@ use crate::classes::Fate;
 use crate::destination::Destination;
 use crate::flow::{Ending, Flow, Leg, Move, Wanted};
 use crate::graph::Graph;
-use crate::network::{Hop, Network};
+use crate::network::{Hop, Network, Side};
 use crate::routes::{Memo, State};
 use crate::search::{self, Found, Judgement};
 
@@ -76,7 +76,7 @@ impl<'a> Case<'_, 'a> {
     /// Whether the packets arrive whenever the first router has a route by the longest prefix.
     fn is_unhindered(&self) -> bool {
         let leg @ Leg { class, destination, .. } = self.legs[0];
-        let is_let_in = leg.is_own || leg.fate(self.net(), leg.port, true) == Fate::Passes;
+        let is_let_in = leg.is_own || leg.fate(self.net(), leg.port, Side::In) == Fate::Passes;
         is_let_in
             && destination
                 .acls_on_sure_ways
@@ -177,8 +177,8 @@ fn loose_hops(destination: &Destination) -> Vec<Hop> {
 
 /// The unmodelled lines that decide whether the ACLs on `way` pass the leg's packet.
 pub(crate) fn acl_doubts(net: &Network, leg: &Leg, way: &[Move]) -> Vec<Doubt> {
-    let sides = way.iter().filter(|made| made.is_doubtful).flat_map(|made| [(made.out, 0), (made.to, 1)]);
-    let filters = sides.filter_map(|(port, side)| Some(&net.ports[port?].filters[side])).flatten();
+    let sides = way.iter().filter(|made| made.is_doubtful).flat_map(Move::sides);
+    let filters = sides.flat_map(|(port, side)| net.ports[port].filters(side));
     filters
         .flat_map(|(attachment, _)| attachment.acl.run(&leg.class.packet).doubts)
         .map(|line| Doubt::of(line))

@@ -6,7 +6,7 @@ use routeproof_model::{Fingerprint, IpNet};
 
 use crate::classes::{Addresses, Site, by_prefix};
 use crate::graph::{Capacities, Graph, Spread};
-use crate::network::{Hop, Network};
+use crate::network::{Hop, Network, Side};
 
 pub(crate) struct Destination {
     /// `None` for addresses that no router is attached to.
@@ -77,15 +77,15 @@ impl Destination {
                 && (Some(*prefix) == subnet || port.is_some() && exits.len() == 1)
         };
         let sure = spreads.first().filter(|spread| spread.delivers && prefixes.first().is_some_and(is_own));
-        let acls_on_sure_ways = sure.map(|spread| acls_on(net, spread.hops.iter().chain(&last), exits));
-        let acls = acls_on(net, &hops, exits);
+        let acls_on_sure_ways = sure.map(|spread| acls_on(net, spread.hops.iter().chain(&last), exits, port));
+        let acls = acls_on(net, &hops, exits, port);
         let ends: Vec<_> = exits
             .iter()
             .map(|&it| {
                 (
                     net.ports[it].router,
                     net.ports[it].link,
-                    Vec::from_iter(net.ports[it].filters[0].iter().map(|it| it.1)),
+                    Vec::from_iter(net.ports[it].filters(Side::Out).iter().map(|it| it.1)),
                 )
             })
             .collect();
@@ -118,9 +118,15 @@ impl Destination {
     }
 }
 
-fn acls_on<'h>(net: &Network, hops: impl IntoIterator<Item = &'h Hop>, exits: &[usize]) -> Vec<usize> {
-    let sides = hops.into_iter().flat_map(|hop| [(hop.out, 0), (hop.to, 1)]).chain(exits.iter().map(|&port| (port, 0)));
-    let mut acls: Vec<usize> = sides.flat_map(|(port, side)| &net.ports[port].filters[side]).map(|it| it.1).collect();
+fn acls_on<'h>(
+    net: &Network,
+    hops: impl IntoIterator<Item = &'h Hop>,
+    exits: &[usize],
+    own: Option<usize>,
+) -> Vec<usize> {
+    let ends = exits.iter().map(|&port| (port, Side::Out)).chain(own.map(|port| (port, Side::Own)));
+    let sides = hops.into_iter().flat_map(|hop| [(hop.out, Side::Out), (hop.to, Side::In)]).chain(ends);
+    let mut acls: Vec<usize> = sides.flat_map(|(port, side)| net.ports[port].filters(side)).map(|it| it.1).collect();
     acls.sort_unstable();
     acls.dedup();
     acls

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::classes::{Class, Fate};
 use crate::destination::Destination;
-use crate::network::{Hop, Network};
+use crate::network::{Hop, Network, Side};
 use crate::routes::{DEPTH, Entry, Exit, State};
 
 /// One class, from one router to one destination.
@@ -41,6 +41,8 @@ pub enum Ending {
 pub(crate) struct Move {
     pub out: Option<usize>,
     pub to: Option<usize>,
+    /// The port whose own address it has come to.
+    pub own: Option<usize>,
     pub ending: Option<Ending>,
     /// An unmodelled line of an ACL decides whether it happens.
     pub is_doubtful: bool,
@@ -48,7 +50,12 @@ pub(crate) struct Move {
 
 impl Move {
     fn end(out: Option<usize>, ending: Ending) -> Move {
-        Move { out, to: None, ending: Some(ending), is_doubtful: false }
+        Move { out, to: None, own: None, ending: Some(ending), is_doubtful: false }
+    }
+
+    /// The filters that it meets, in order.
+    pub fn sides(&self) -> impl Iterator<Item = (usize, Side)> + use<> {
+        [self.out, self.to, self.own].into_iter().zip(Side::ALL).filter_map(|(port, side)| Some((port?, side)))
     }
 
     pub fn next(&self, net: &Network) -> Option<usize> {
@@ -76,20 +83,22 @@ impl Leg<'_> {
         segments.flat_map(|segment| &net.segments[segment].ports).filter_map(|&port| net.ports[port].link).collect()
     }
 
-    pub fn fate(&self, net: &Network, port: usize, is_inbound: bool) -> Fate {
+    pub fn fate(&self, net: &Network, port: usize, side: Side) -> Fate {
         let Self { is_own, class, first_acl, .. } = *self;
-        let (filters, router) = (&net.ports[port].filters[usize::from(is_inbound)], net.ports[port].router);
-        let is_spared =
-            is_own && !is_inbound && router == self.router(net) && !net.routers[router].forwarding.filters_own_packets;
+        let (filters, router) = (net.ports[port].filters(side), net.ports[port].router);
+        let is_spared = is_own
+            && side == Side::Out
+            && router == self.router(net)
+            && !net.routers[router].forwarding.filters_own_packets;
         filters.iter().filter(|_| !is_spared).map(|(_, acl)| class.fate(first_acl + acl)).max().unwrap_or(Fate::Passes)
     }
 
     /// `made`, and in its place or beside it the ends that the filters on its ports put to it.
     fn filtered(&self, net: &Network, mut made: Move, moves: &mut Vec<Move>) {
-        for (port, is_inbound) in [(made.out, false), (made.to, true)] {
-            let fate = port.map_or(Fate::Passes, |port| self.fate(net, port, is_inbound));
+        for (port, side) in made.sides() {
+            let fate = self.fate(net, port, side);
             made.is_doubtful |= fate == Fate::MayDrop;
-            let dropped = Move { to: made.to.filter(|_| is_inbound), ending: Some(Ending::Filtered), ..made };
+            let dropped = Move { to: made.to.filter(|_| side == Side::In), ending: Some(Ending::Filtered), ..made };
             moves.extend((fate != Fate::Passes).then_some(dropped));
             if fate == Fate::Drops {
                 return;
@@ -102,7 +111,7 @@ impl Leg<'_> {
         let mut moves = Vec::new();
         for exit in exits {
             let over = |Hop { out, to }| match is_up(to) {
-                true => Move { out: Some(out), to: Some(to), ending: None, is_doubtful: false },
+                true => Move { out: Some(out), to: Some(to), own: None, ending: None, is_doubtful: false },
                 false => Move::end(Some(out), Ending::DeadEnd),
             };
             let made = match exit {
@@ -120,7 +129,7 @@ impl Leg<'_> {
 
     fn explore<'a>(&self, net: &Network, mut moves_at: impl FnMut(usize) -> Vec<Move>) -> Flow<'a> {
         let mut flow = Flow { entries: Vec::new(), moves: FxHashMap::default(), routes: FxHashMap::default() };
-        let entry = Move { out: None, to: Some(self.port), ending: None, is_doubtful: false };
+        let entry = Move { out: None, to: Some(self.port), own: None, ending: None, is_doubtful: false };
         if self.is_own {
             flow.entries.push(entry)
         } else {
@@ -129,8 +138,11 @@ impl Leg<'_> {
         let mut pending: Vec<usize> = flow.entries.iter().filter_map(|it| it.next(net)).collect();
         while let Some(router) = pending.pop() {
             flow.moves.entry(router).or_insert_with(|| {
-                let is_there = self.destination.port.is_some_and(|port| net.ports[port].router == router);
-                let moves = if is_there { vec![Move::end(None, Ending::Delivered)] } else { moves_at(router) };
+                let mut moves = Vec::new();
+                match self.destination.port.filter(|&port| net.ports[port].router == router) {
+                    None => moves = moves_at(router),
+                    own => self.filtered(net, Move { own, ..Move::end(None, Ending::Delivered) }, &mut moves),
+                }
                 pending.extend(moves.iter().filter_map(|it| it.next(net)));
                 moves
             });

@@ -13,7 +13,7 @@ use crate::classes::{Addresses, Class, Classifier, Site};
 use crate::destination::Destination;
 use crate::flow::Leg;
 use crate::graph::Graph;
-use crate::network::Network;
+use crate::network::{Network, Side};
 use crate::routes::Memo;
 use crate::search::Found;
 use crate::shared::Shared;
@@ -62,7 +62,7 @@ impl Origin {
     /// Ascending.
     pub fn acls(&self, net: &Network, destination: &Destination) -> Vec<usize> {
         let mut acls = destination.acls.clone();
-        acls.extend(self.ports.iter().flat_map(|&port| &net.ports[port].filters[1]).map(|it| it.1));
+        acls.extend(self.ports.iter().flat_map(|&port| net.ports[port].filters(Side::In)).map(|it| it.1));
         acls.sort_unstable();
         acls.dedup();
         acls
@@ -279,7 +279,7 @@ impl<'a> Prover<'a> {
             Fingerprint::of(&(
                 leg.router(net),
                 leg.is_own,
-                leg.fate(net, leg.port, true),
+                leg.fate(net, leg.port, Side::In),
                 stops,
                 leg.spared(net),
                 leg.destination.shape,

@@ -6,7 +6,7 @@ use routeproof_model::eval::Step;
 use routeproof_model::{IpNet, Packet, Span};
 
 use crate::flow::{Ending, Flow, Leg, Move};
-use crate::network::{Link, Network};
+use crate::network::{Link, Network, Side};
 
 #[derive(Debug)]
 pub struct Witness {
@@ -64,12 +64,19 @@ pub struct Met {
 impl Trip {
     pub(crate) fn new(net: &Network, leg: &Leg, flow: &Flow, way: &[Move]) -> Trip {
         let packet = leg.class.packet;
-        let filters = |port: usize, is_inbound: bool| {
-            net.ports[port].filters[usize::from(is_inbound)].iter().map(move |(attachment, _)| {
+        let filters = |port: usize, side: Side| {
+            net.ports[port].filters(side).iter().map(move |(attachment, _)| {
                 let (acl, passage) = (&attachment.acl, attachment.acl.run(&packet));
                 let (name, interface, steps) =
                     (acl.name.to_string(), attachment.point.clone(), acl.steps(passage.rule, &packet));
-                Met { name, interface, is_inbound, permits: passage.permit, span: attachment.span, steps }
+                Met {
+                    name,
+                    interface,
+                    is_inbound: side != Side::Out,
+                    permits: passage.permit,
+                    span: attachment.span,
+                    steps,
+                }
             })
         };
         let mut stops: Vec<Stop> = Vec::new();
@@ -86,11 +93,13 @@ impl Trip {
                     .out
                     .map(|out| (net.ports[out].interface.name.clone(), made.to.map(|to| net.ports[to].address.addr())));
                 let is_spared = leg.is_own && place == 1 && !net.routers[stop.router].forwarding.filters_own_packets;
-                stop.filters.extend(made.out.filter(|_| !is_spared).into_iter().flat_map(|out| filters(out, false)));
+                stop.filters
+                    .extend(made.out.filter(|_| !is_spared).into_iter().flat_map(|out| filters(out, Side::Out)));
+                stop.filters.extend(made.own.into_iter().flat_map(|own| filters(own, Side::Own)));
             }
             stops.extend(made.to.map(|to| {
                 let (router, is_met) = (net.ports[to].router, !(leg.is_own && place == 0));
-                let filters = filters(to, true).filter(|_| is_met).collect();
+                let filters = filters(to, Side::In).filter(|_| is_met).collect();
                 Stop { router, name: net.name(router).to_owned(), route: None, exit: None, filters }
             }));
         }

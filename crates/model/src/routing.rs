@@ -79,7 +79,7 @@ pub struct Forwarding {
     pub redistributes_attached: bool,
     /// A static route's next hop must lie in a connected subnet.
     pub needs_direct_next_hops: bool,
-    /// The addresses of HSRP, VRRP and their kin. Which router answers for one, as a next hop, is not modelled.
+    /// The addresses of HSRP, VRRP and their kin. Any router that has one may be the one that answers for it.
     pub virtual_addresses: Vec<Setting<IpAddr>>,
     /// A route outside BGP may be enough to activate an aggregate.
     pub may_aggregate_any_route: bool,

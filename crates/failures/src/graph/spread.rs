@@ -199,9 +199,7 @@ impl<'a> Walk<'_, 'a> {
         }
         for out in ports {
             let is_next = |to: &usize| {
-                address
-                    .filter(|it| net.ports[out].address.contains(it))
-                    .is_none_or(|it| net.ports[*to].address.addr() == it)
+                address.filter(|it| net.ports[out].address.contains(it)).is_none_or(|it| net.answers_for(*to, it))
             };
             for to in net.facing(out).filter(is_next) {
                 self.spread.hops.push(Hop { out, to });

@@ -8,7 +8,7 @@ use routeproof_model::pipeline::{self, Ends};
 use routeproof_model::topology::{End, Topology};
 use routeproof_model::{
     Action, Cond, Direction, Exchange, Knob, NextHop, NextHopMode, Node, PathEdit, Peer, PeeringKind, Policy,
-    RemovePrivate, Scalar, Span, Stmt, Test,
+    RemovePrivate, Scalar, Span, Stmt, Test, Tuning,
 };
 
 use super::{Hop, Network, handshake};
@@ -116,6 +116,18 @@ impl<'a> Network<'a> {
         }
         found.has_distinct_ases = ases.iter().zip(ases.iter().skip(1)).all(|(a, b)| a.0 != b.0);
         found
+    }
+
+    /// A session that passes its limit is closed, and the routes for other prefixes are not counted.
+    pub(super) fn doubt_prefix_limits(&mut self) {
+        for Session { routers: [_, router], addresses: [peer, _], .. } in &self.bgp.all {
+            let is_own = |it: &&Tuning| it.knob == Knob::PrefixLimit(self.family) && it.vrf == self.vrf;
+            let limits = self.routers[*router].tunings.iter().filter(is_own);
+            let near = limits.filter(|it| it.peer.as_ref().and_then(Peer::address).is_none_or(|it| it == *peer));
+            let low = near.filter(|it| it.value.value.parse().is_ok_and(|limit: usize| limit < self.prefixes.len()));
+            let reason = "the network has more prefixes than this limit, and those on the session are not counted";
+            self.doubts.extend(low.map(|it| (*router, Doubt::new(it.value.span, reason))));
+        }
     }
 
     /// The value of a setting of a router's process, or of its peering with `peer`.

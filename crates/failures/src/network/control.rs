@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use routeproof_model::{Attachment, Family, Header, Packet, Span, address_number};
 
-use super::{Hop, Network};
+use super::{Hop, Network, Side};
 use crate::Doubt;
 
 const BGP_PORT: u128 = 179;
@@ -41,10 +41,9 @@ impl Network<'_> {
     pub(crate) fn passage(&self, hop: Hop, packet: &Packet, is_first: bool, is_last: bool) -> Passage {
         let (out, to) = (&self.ports[hop.out], &self.ports[hop.to]);
         let is_spared = is_first && !self.routers[out.router].forwarding.filters_own_packets;
-        let on_ports = out.filters[0].iter().filter(|_| !is_spared).chain(&to.filters[1]).map(|(it, _)| *it);
-        let guards =
-            self.routers[to.router].forwarding.guards.iter().filter(|it| is_last && it.acl.family == packet.family);
-        for Attachment { acl, span, .. } in on_ports.chain(guards) {
+        let sides = [(out, Side::Out, !is_spared), (to, Side::In, true), (to, Side::Own, is_last)];
+        let filters = sides.into_iter().filter(|(.., is_met)| *is_met).flat_map(|(port, side, _)| port.filters(side));
+        for (Attachment { acl, span, .. }, _) in filters {
             let passage = acl.run(packet);
             if let Some(line) = passage.doubts.first() {
                 return Err(Doubt::of(line));

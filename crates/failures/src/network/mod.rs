@@ -31,8 +31,27 @@ pub(crate) struct Port<'a> {
     pub segment: usize,
     /// A port that faces no other router cannot fail.
     pub link: Option<usize>,
-    /// Outbound and inbound: each filter, and its place in [`Network::acls`].
-    pub filters: [Vec<(&'a Attachment, usize)>; 2],
+    /// By [`Side`]: each filter, and its place in [`Network::acls`].
+    filters: [Vec<(&'a Attachment, usize)>; 3],
+}
+
+/// Which packets a port's filter sees.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Side {
+    Out,
+    In,
+    /// Those to the port's own address, wherever they came in.
+    Own,
+}
+
+impl Side {
+    pub const ALL: [Side; 3] = [Side::Out, Side::In, Side::Own];
+}
+
+impl<'a> Port<'a> {
+    pub fn filters(&self, side: Side) -> &[(&'a Attachment, usize)] {
+        &self.filters[side as usize]
+    }
 }
 
 /// A subnet, and the ports on it.
@@ -113,6 +132,7 @@ impl<'a> Network<'a> {
         (0..network.routers.len()).for_each(|router| network.survey(router));
         network.prefixes.extend(network.segments.iter().map(|segment| segment.subnet));
         network.prefixes.extend(network.statics.keys().chain(network.ospf.stubs.keys()));
+        network.doubt_prefix_limits();
         network
     }
 
@@ -224,6 +244,12 @@ impl<'a> Network<'a> {
     /// The port across the segment from `port` that has `address`.
     pub(crate) fn neighbor(&self, port: usize, address: IpAddr) -> Option<usize> {
         self.facing(port).find(|&other| self.ports[other].address.addr() == address)
+    }
+
+    /// Whether packets for the next hop `address` may go to `port`: it is its own, or a virtual one of its router.
+    pub(crate) fn answers_for(&self, port: usize, address: IpAddr) -> bool {
+        let Port { router, address: own, .. } = self.ports[port];
+        own.addr() == address || self.routers[router].forwarding.virtual_addresses.iter().any(|it| it.value == address)
     }
 
     /// The prefixes that hold `net`, the longest first.

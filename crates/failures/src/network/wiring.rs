@@ -45,9 +45,14 @@ impl Network<'_> {
             IpAddr::V6(v6) => self.family == Family::Ipv6 && !v6.is_unicast_link_local(),
         };
         for (router, config) in self.routers.iter().enumerate() {
-            let mut attached: FxHashMap<&str, [Vec<_>; 2]> = FxHashMap::default();
+            let (mut attached, mut guards): (FxHashMap<&str, [Vec<_>; 2]>, _) = (FxHashMap::default(), Vec::new());
             let mut places = FxHashMap::default();
-            for attachment in config.attachments.iter().filter(|it| it.acl.family == self.family) {
+            let all = config
+                .attachments
+                .iter()
+                .map(|it| (it, false))
+                .chain(config.forwarding.guards.iter().map(|it| (it, true)));
+            for (attachment, is_guard) in all.filter(|(it, _)| it.acl.family == self.family) {
                 let acl = &attachment.acl;
                 let place = *places.entry(std::sync::Arc::as_ptr(acl)).or_insert_with(|| {
                     *distinct.entry(Fingerprint::of(acl)).or_insert_with(|| {
@@ -55,11 +60,13 @@ impl Network<'_> {
                         self.acls.len() - 1
                     })
                 });
-                attached.entry(&attachment.point).or_default()[usize::from(attachment.inbound)]
+                let sides = attached.entry(&attachment.point).or_default();
+                if is_guard { &mut guards } else { &mut sides[usize::from(attachment.inbound)] }
                     .push((attachment, place));
             }
             for interface in config.interfaces.iter().filter(|it| it.vrf == self.vrf && !it.shutdown) {
                 for (place, own) in interface.addresses.iter().filter(|own| is_routed(own.net.addr())).enumerate() {
+                    let [outbound, inbound] = attached.get(interface.name.as_str()).cloned().unwrap_or_default();
                     self.ports.push(Port {
                         router,
                         interface,
@@ -68,7 +75,7 @@ impl Network<'_> {
                         is_primary: place == 0,
                         segment: 0,
                         link: None,
-                        filters: attached.get(interface.name.as_str()).cloned().unwrap_or_default(),
+                        filters: [outbound, inbound, guards.clone()],
                     });
                 }
             }

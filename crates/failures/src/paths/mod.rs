@@ -15,7 +15,7 @@ use crate::classes::{Addresses, Classifier, Site, by_prefix};
 use crate::destination::Destination;
 use crate::flow::{Ending, Flow, Leg, Move, Wanted};
 use crate::graph::Graph;
-use crate::network::Network;
+use crate::network::{Network, Side};
 use crate::prove::{Origin, Tally};
 use crate::routes::{Memo, State};
 use crate::search::{self, Found, Judgement};
@@ -224,11 +224,12 @@ impl<'a> Pair<'_, 'a> {
     }
 
     /// Where filters do not pass the leg, by paired port and direction. Its entry has no port.
-    fn stops(&self, side: usize, leg: &Leg) -> BTreeSet<(Option<usize>, bool, crate::classes::Fate)> {
+    fn stops(&self, side: usize, leg: &Leg) -> BTreeSet<(Option<usize>, Side, crate::classes::Fate)> {
         let net = self.nets[side];
-        let filtered = self.shapes[side].filtered.iter().map(|&(port, is_inbound)| (Some(port), port, is_inbound));
-        let fates = filtered.chain((!leg.is_own).then_some((None, leg.port, true))).map(|(place, port, is_inbound)| {
-            (place.map(|port| self.pairing.ports[side][port]), is_inbound, leg.fate(net, port, is_inbound))
+        let own = leg.destination.port.map(|port| (port, Side::Own));
+        let filtered = self.shapes[side].filtered.iter().copied().chain(own).map(|(port, way)| (Some(port), port, way));
+        let fates = filtered.chain((!leg.is_own).then_some((None, leg.port, Side::In))).map(|(place, port, way)| {
+            (place.map(|port| self.pairing.ports[side][port]), way, leg.fate(net, port, way))
         });
         fates.filter(|it| it.2 != crate::classes::Fate::Passes).collect()
     }

@@ -6,7 +6,7 @@ use std::hash::Hash;
 use routeproof_model::{Fingerprint, IpNet, StaticNextHop};
 
 use crate::destination::Destination;
-use crate::network::{Hop, Network};
+use crate::network::{Hop, Network, Side};
 
 /// Whatever the order of the items.
 fn of_set<T: Hash>(items: impl IntoIterator<Item = T>) -> Fingerprint {
@@ -30,8 +30,8 @@ pub(super) struct Shapes {
     protocols: Fingerprint,
     /// What a next hop or a session may rest on: every address and static route.
     everything: Fingerprint,
-    /// The ports that have a filter, and whether it is inbound.
-    pub filtered: Vec<(usize, bool)>,
+    /// The ports that have a filter on what passes through.
+    pub filtered: Vec<(usize, Side)>,
 }
 
 impl Shapes {
@@ -103,17 +103,15 @@ impl Shapes {
                 ports[id],
                 it.address,
                 &it.interface.name,
-                it.filters.each_ref().map(|it| Vec::from_iter(it.iter().map(|it| &it.0.acl))),
+                Side::ALL.map(|side| Vec::from_iter(it.filters(side).iter().map(|it| &it.0.acl))),
             )
         });
-        let handling = net.routers.iter().map(|it| &it.forwarding).enumerate().map(|(id, it)| {
-            (
-                name(id),
-                it.filters_own_packets,
-                it.needs_direct_next_hops,
-                Vec::from_iter(it.guards.iter().map(|it| &it.acl)),
-            )
-        });
+        let handling = net
+            .routers
+            .iter()
+            .map(|it| &it.forwarding)
+            .enumerate()
+            .map(|(id, it)| (name(id), it.filters_own_packets, it.needs_direct_next_hops, &it.virtual_addresses));
         let mut shapes = Shapes {
             ports: ports.to_vec(),
             wires: of_set(net.ports.iter().enumerate().filter_map(|(id, it)| {
@@ -128,8 +126,8 @@ impl Shapes {
             )),
             everything: Fingerprint::default(),
             filtered: (0..ports.len())
-                .flat_map(|it| [(it, false), (it, true)])
-                .filter(|&(port, side)| !net.ports[port].filters[usize::from(side)].is_empty())
+                .flat_map(|it| [(it, Side::Out), (it, Side::In)])
+                .filter(|&(port, side)| !net.ports[port].filters(side).is_empty())
                 .collect(),
         };
         let sources = of_set(net.prefixes.iter().map(|&prefix| shapes.sources(net, prefix, false)));
@@ -159,8 +157,9 @@ impl Shapes {
                 StaticNextHop::Via { address: Some(address), .. } => net.toward(router, *address),
                 _ => Vec::new(),
             };
-            let far =
-                of_set(out.iter().flat_map(|&port| net.facing(port)).map(|to| (self.ports[to], net.ports[to].address)));
+            let far = of_set(out.iter().flat_map(|&port| net.facing(port)).map(|to| {
+                (self.ports[to], net.ports[to].address, &net.routers[net.ports[to].router].forwarding.virtual_addresses)
+            }));
             (net.name(router).to_lowercase(), route, of_set(out.iter().map(|&port| self.ports[port])), far)
         });
         Fingerprint::of(&(prefix, attached, stubs, of_set(statics)))

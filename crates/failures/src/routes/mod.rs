@@ -142,8 +142,8 @@ impl<'s, 'a> State<'s, 'a> {
         self.races.pick(Race::Tie(router), table[router].ties + 1);
     }
 
-    /// Protocols feed each other from the routes that win. One router at a time changes what it redistributes, in every
-    /// order, until none would.
+    /// Protocols feed each other from the routes that win. An announcement may take any time, so every combination of
+    /// what the routers come to redistribute is tried. It is stable if none would then change.
     fn converge(&mut self, prefix: IpNet, depth: u8) -> Table<'a> {
         let spread = self.graph.spread(prefix);
         self.doubts.extend(self.net.doubts_of.get(&prefix).into_iter().flatten().cloned());
@@ -166,10 +166,12 @@ impl<'s, 'a> State<'s, 'a> {
             let mut is_stable = true;
             for &router in &spread.feeders {
                 let new = self.offers(router, prefix, depth, &table[router]);
-                if new != offers[router] {
-                    let mut next = offers.clone();
-                    (next[router], is_stable) = (new, false);
-                    rounds.extend((!rounds.contains(&next)).then_some(next));
+                is_stable &= new == offers[router];
+                if rounds.len() <= ROUNDS && rounds.iter().all(|known| known[router] != new) {
+                    let alike = rounds.iter().filter(|known| known[router] == offers[router]);
+                    let mut more: Vec<Vec<Offers>> = alike.cloned().collect();
+                    more.iter_mut().for_each(|next| next[router] = new.clone());
+                    rounds.append(&mut more);
                 }
             }
             // A route that a router has only for a while may still decide where they all end.

@@ -4,6 +4,7 @@ use std::net::IpAddr;
 
 use routeproof_model::{IpNet, Protocol, Span, StaticNextHop, StaticRoute};
 
+use super::races::Race;
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
@@ -88,8 +89,16 @@ impl<'a> State<'_, 'a> {
         self.is_up(first).then(|| (vec![exit], self.under(exit)))
     }
 
-    fn exit_to(&self, out: usize, address: IpAddr) -> Exit {
-        self.net.neighbor(out, address).map_or(Exit::Outside(out), |to| Exit::Hop(Hop { out, to }))
+    fn exit_to(&mut self, out: usize, address: IpAddr) -> Exit {
+        let net = self.net;
+        let mut owners: Vec<usize> = net.facing(out).filter(|&to| net.answers_for(to, address)).collect();
+        let Some(&first) = owners.first() else { return Exit::Outside(out) };
+        if owners.len() > 1 {
+            self.pins.extend(owners.iter().map(|&to| self.on_port(to)).collect::<Vec<_>>());
+            owners.retain(|&to| self.is_up(to));
+        }
+        let to = owners.get(self.races.pick(Race::Gateway(address), owners.len().max(1))).copied().unwrap_or(first);
+        Exit::Hop(Hop { out, to })
     }
 
     fn under(&mut self, exit: Exit) -> Why {

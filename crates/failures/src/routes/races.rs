@@ -1,6 +1,7 @@
 //! Routing may have several stable states, and which it comes to depends on the order of events. Each is visited.
 
 use std::collections::BTreeMap;
+use std::net::IpAddr;
 use std::ops::ControlFlow;
 
 use routeproof_model::IpNet;
@@ -19,6 +20,8 @@ pub(super) enum Race {
     /// Among the routers that redistribute this prefix.
     Feeds(IpNet),
     Bgp(IpNet),
+    /// Among the routers that share a virtual address.
+    Gateway(IpAddr),
 }
 
 #[derive(Default)]
