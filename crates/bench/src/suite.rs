@@ -79,12 +79,13 @@ pub fn all() -> Vec<Benchmark> {
         benchmark("lint: 10,000-rule ACL", "2 s", 1, Nothing, |it| lint::acl(it, 10_000).map(Some)),
         benchmark("lint: 2,000-clause route-map", "", 1, Nothing, |it| lint::route_map(it, 2000).map(Some)),
         benchmark("search: SSH through a 10,000-rule ACL", "", 0, Nothing, |it| lint::acl_search(it, 10_000).map(Some)),
-        benchmark("traffic: 12 routers, 132 classes", "", 0, Baseline, ring(12, 12, Asked::All)),
+        benchmark("traffic: 12 routers, 132 classes", "", 0, Baseline, ring(12, 12, Asked::AllBounded)),
         benchmark("traffic: 50 routers, 10,100 classes", "0.5 s", 0, Nothing, ring(50, 101, Asked::All)),
         benchmark("traffic: the same as 20,200 properties", "", 0, Nothing, ring(50, 101, Asked::EachPair)),
         benchmark("traffic: 50 routers, one class, 3 failures", "", 0, Baseline, ring(50, 50, Asked::One(3))),
+        benchmark("traffic: the same by search", "", 0, Baseline, ring(50, 50, Asked::OneBySearch(3))),
         benchmark("traffic: 500 routers, one class, 3 failures", "1 s", 0, Nothing, ring(500, 500, Asked::One(3))),
-        benchmark("traffic: the same by search", "", 0, Nothing, ring(500, 500, Asked::OneBySearch(3))),
+        benchmark("traffic: 500 routers, by search, 2 failures", "", 0, Nothing, ring(500, 500, Asked::OneBySearch(2))),
     ];
     for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {
         all.push(benchmark(

@@ -12,6 +12,8 @@ const WEB: &str = "packets: protocol == tcp and dst_port == 443, expect: reachab
 pub enum Asked {
     /// Two properties, each about every pair of subnets.
     All,
+    /// The same, but blocked under two failures rather than any, so that the baseline can finish.
+    AllBounded,
     /// Two properties for each pair.
     EachPair,
     /// Whether one subnet reaches another under this many failures.
@@ -54,6 +56,9 @@ pub fn ring(folder: &Path, routers: u32, subnets: u32, asked: Asked) -> io::Resu
     };
     let claims: Vec<String> = match asked {
         Asked::All => both("10.100.0.0/16", "10.100.0.0/16").into(),
+        Asked::AllBounded => {
+            both("10.100.0.0/16", "10.100.0.0/16").map(|it| it.replace("blocked", "blocked, failures: 2")).into()
+        }
         Asked::EachPair => pairs.flat_map(|[from, to]| both(&from, &to)).collect(),
         Asked::One(most) | Asked::OneBySearch(most) => {
             vec![format!("from: {}, to: {}, {WEB}, failures: {most}", subnet(0), subnet(far))]

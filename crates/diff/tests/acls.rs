@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use routeproof_diff::{Comparison, Detail, Options, Verdict, compare};
 use routeproof_model::{Acl, Family, LaterFragments, Packet, Router, Span};
-use routeproof_symbolic::{Extent, Traffic};
 use routeproof_testkit::Random;
 
 fn compared(acls: &[Arc<Acl>; 2], options: Options) -> Comparison {
@@ -43,21 +42,6 @@ fn cited(comparison: &Comparison) -> BTreeSet<[Span; 2]> {
         .collect()
 }
 
-fn holds(traffic: &Traffic, packet: &Packet) -> bool {
-    traffic.headers.iter().all(|(header, extent)| match extent {
-        Extent::Numbers(ranges) => {
-            ranges.iter().any(|&(low, high)| (low..=high).contains(&(packet.get(*header) as u32)))
-        }
-        Extent::Addresses(addresses) => {
-            let address = packet.family.address(packet.get(*header));
-            addresses
-                .terms
-                .iter()
-                .any(|(net, except)| net.contains(&address) && !except.iter().any(|it| it.contains(&address)))
-        }
-    })
-}
-
 #[test]
 fn every_differing_packet_is_reported_with_its_two_rules() {
     let mut differing = 0;
@@ -76,9 +60,9 @@ fn every_differing_packet_is_reported_with_its_two_rules() {
                 let is_its_own = differs && difference.sides.iter().flatten().map(|side| side.lines[0]).eq(lines);
                 assert!(
                     if is_its_own {
-                        holds(&found.traffic, &packet)
+                        found.traffic.allows(&packet)
                     } else {
-                        !(found.traffic.exact && holds(&found.traffic, &packet))
+                        !(found.traffic.exact && found.traffic.allows(&packet))
                     },
                     "seed {seed}: {packet:?}"
                 );

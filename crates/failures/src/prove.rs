@@ -21,9 +21,9 @@ use crate::witness::{Trip, Witness};
 use crate::{Doubt, Outcome};
 
 /// One search may compute about this many routers' routes.
-const WORK: usize = 5_000_000;
+const WORK: usize = 20_000_000;
 /// Once one search has given up, those of further classes get this share of that.
-const SHARE: usize = 200;
+const SHARE: usize = 800;
 /// How many destinations are decided side by side. Later ones need only look for fewer failures than these have found.
 const WAVE: usize = 8;
 

@@ -10,6 +10,8 @@ use crate::routes::Memo;
 
 /// How many sets one thread takes at a time, sharing its runs of policies among them.
 const BATCH: usize = 64;
+/// The most sets that the baseline tries, which bounds its memory.
+const EXHAUSTIVE: usize = 5_000_000;
 
 /// What is so under one set of failures.
 #[derive(Default)]
@@ -73,7 +75,7 @@ pub(crate) fn smallest(judge: &Judge, spared: &[usize], most: usize, budget: usi
 
 /// The same by judging every set of the `links`.
 pub(crate) fn exhaustive(judge: &Judge, spared: &[usize], most: usize, links: usize) -> Found {
-    smallest(&|failed, memo| Judgement { hot: (0..links).collect(), ..judge(failed, memo) }, spared, most, usize::MAX)
+    smallest(&|failed, memo| Judgement { hot: (0..links).collect(), ..judge(failed, memo) }, spared, most, EXHAUSTIVE)
 }
 
 /// Fails hot links outside `kept` until it breaks, and then restores every link that it can. The set that is left need

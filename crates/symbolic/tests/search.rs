@@ -2,26 +2,11 @@
 
 use routeproof_model::{Acl, Cond, Family, IpNet, LaterFragments, Packet, Route, Span, eval};
 use routeproof_symbolic::search::{Found, RouteMatch, RouteQuestion, packets, routes};
-use routeproof_symbolic::{Cache, Extent, Ranges, Traffic};
+use routeproof_symbolic::{Cache, Ranges};
 use routeproof_testkit::{Random, exactly};
 
 fn covers(ranges: &Ranges, prefix: IpNet) -> bool {
     ranges.terms.iter().any(|term| term.include.contains(prefix) && !term.exclude.iter().any(|it| it.contains(prefix)))
-}
-
-fn holds(traffic: &Traffic, packet: &Packet) -> bool {
-    traffic.headers.iter().all(|(header, extent)| match extent {
-        Extent::Numbers(ranges) => {
-            ranges.iter().any(|&(low, high)| (low..=high).contains(&(packet.get(*header) as u32)))
-        }
-        Extent::Addresses(addresses) => {
-            let address = packet.family.address(packet.get(*header));
-            addresses
-                .terms
-                .iter()
-                .any(|(net, except)| net.contains(&address) && !except.iter().any(|it| it.contains(&address)))
-        }
-    })
 }
 
 #[test]
@@ -90,14 +75,14 @@ fn a_packet_is_found_if_and_only_if_it_matches() {
                 let is_listed = |it: &routeproof_symbolic::search::PacketMatch| match packet.is_later_fragment() {
                     true => it.with_later_fragments || it.example.is_later_fragment(),
                     false => {
-                        holds(&it.traffic, packet)
-                            && (it.parts.is_empty() || it.parts.iter().any(|part| holds(part, packet)))
+                        it.traffic.allows(packet)
+                            && (it.parts.is_empty() || it.parts.iter().any(|part| part.allows(packet)))
                     }
                 };
                 assert!(own.is_some_and(is_listed), "seed {seed}: {packet:?}");
             }
             for it in found.matches.iter().filter(|it| it.example.is_later_fragment() == packet.is_later_fragment()) {
-                let is_claimed = it.parts.iter().chain([&it.traffic]).any(|part| part.exact && holds(part, packet));
+                let is_claimed = it.parts.iter().chain([&it.traffic]).any(|part| part.exact && part.allows(packet));
                 assert!(!is_claimed || fits && it.rule == passage.rule, "seed {seed}: {packet:?}");
             }
         }

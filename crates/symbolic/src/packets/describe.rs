@@ -22,6 +22,22 @@ pub struct Traffic {
     pub exact: bool,
 }
 
+impl Traffic {
+    /// Whether each header of `packet` has one of the stated values.
+    pub fn allows(&self, packet: &routeproof_model::Packet) -> bool {
+        self.headers.iter().all(|(header, extent)| match extent {
+            Extent::Numbers(ranges) => {
+                ranges.iter().any(|&(low, high)| (low..=high).contains(&(packet.get(*header) as u32)))
+            }
+            Extent::Addresses(addresses) => {
+                let address = packet.family.address(packet.get(*header));
+                let mut terms = addresses.terms.iter();
+                terms.any(|(net, except)| net.contains(&address) && !except.iter().any(|it| it.contains(&address)))
+            }
+        })
+    }
+}
+
 impl PacketSpace {
     /// `set` must not depend on unmodelled tests. What all of `domain` satisfies goes without saying.
     pub fn describe(&self, set: &Set, domain: &Set) -> Result<Traffic> {
