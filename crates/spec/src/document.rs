@@ -6,10 +6,11 @@ use routeproof_model::{Cond, FileId, Problem, Span};
 use crate::expr::Scope;
 use crate::sets::Sets;
 use crate::yaml::{self, Fields, Node, Text};
-use crate::{Expr, Names, Property, Result, ghosts, property};
+use crate::{Expr, Names, Property, Result, forwarding, ghosts, property};
 
 const VERSION: &str = "1";
-const KEYS: [&str; 7] = ["version", "configs", "neighbors", "roles", "sets", "ghosts", "properties"];
+const KEYS: [&str; 10] =
+    ["version", "configs", "tables", "links", "rewrites", "neighbors", "roles", "sets", "ghosts", "properties"];
 
 /// Reads the file at a path that a spec gives. The error says why it cannot.
 pub type ReadFile<'a> = dyn FnMut(&str) -> std::result::Result<(FileId, String), String> + 'a;
@@ -23,6 +24,7 @@ pub struct Spec {
     /// Those about BGP routes, and those about packets.
     pub properties: Vec<Property>,
     pub traffic: Vec<crate::Traffic>,
+    pub forwarding: forwarding::Section,
     pub warnings: Vec<Problem>,
     sets: Sets,
 }
@@ -55,10 +57,23 @@ impl Document {
     /// The paths under `configs`, which are relative to the spec.
     pub fn configs(&self) -> Result<Vec<(String, Span)>> {
         let fields = self.fields()?;
-        let paths = fields
-            .require("configs")
-            .map_err(|problem| problem.with_help("add `configs: FOLDER`, or pass --configs"))?;
+        if fields.get("tables").is_none() {
+            let help = "add `configs: FOLDER` or `tables: FOLDER`, or pass --configs";
+            fields.require("configs").map_err(|problem| problem.with_help(help))?;
+        }
+        self.paths("configs")
+    }
+
+    /// The paths under a key, if the spec has it.
+    pub fn paths(&self, key: &str) -> Result<Vec<(String, Span)>> {
+        let Some(paths) = self.fields()?.get(key) else { return Ok(Vec::new()) };
         paths.some_items("a path")?.iter().map(|path| Ok((path.text("a path")?.value.clone(), path.span))).collect()
+    }
+
+    /// The `forwarding` properties alone, which need no configs.
+    pub fn forwarding(&self, read: &mut ReadFile) -> Result<forwarding::Section> {
+        let fields = self.fields()?;
+        forwarding::Section::read(&fields, &Sets::new(&fields.entries("sets")?, &[], read)?, &[])
     }
 
     /// Binds the spec to a network. Only the `selected` properties are kept, or all if there are none.
@@ -72,7 +87,8 @@ impl Document {
         let mut warnings = Vec::new();
         let context = property::Context { scope: &scope, names: &names, ghosts: &ghosts, topology };
         let (properties, traffic) = context.properties(fields.require("properties")?, selected, &mut warnings)?;
-        Ok(Spec { names, properties, traffic, warnings, sets })
+        let forwarding = forwarding::Section::read(&fields, &sets, selected)?;
+        Ok(Spec { names, properties, traffic, forwarding, warnings, sets })
     }
 }
 

@@ -5,6 +5,7 @@
 mod builtin;
 mod document;
 mod expr;
+pub mod forwarding;
 mod ghosts;
 mod location;
 mod names;

@@ -286,7 +286,7 @@ impl Names {
 }
 
 /// `*` is any text and `?` any character. Case does not count.
-fn matches_glob(glob: &str, text: &str) -> bool {
+pub(crate) fn matches_glob(glob: &str, text: &str) -> bool {
     if !glob.contains(['*', '?']) {
         return glob.eq_ignore_ascii_case(text);
     }

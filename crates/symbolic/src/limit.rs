@@ -17,6 +17,8 @@ pub enum GaveUp {
     Formula,
     #[error("more than {LEMMAS} combinations of regular expressions had to be ruled out")]
     Lemmas,
+    #[error("the ways of one class of packets have too many states")]
+    Paths,
     #[error("the solver reached its resource limit")]
     Solver,
     #[error("internal check failed: {0}")]

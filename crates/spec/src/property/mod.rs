@@ -12,7 +12,7 @@ use serde_yaml::{Mapping, Value};
 
 use crate::expr::Declaration;
 use crate::{Expr, Ghost, Location, Place};
-pub(crate) use read::Context;
+pub(crate) use read::{Context, families};
 
 /// Every route at a location satisfies an expression.
 #[derive(Clone, Debug)]

@@ -14,8 +14,6 @@ use crate::yaml::{Fields, Node};
 use crate::{Ghost, Location, Names, Place, Result, Traffic};
 
 const KINDS: [&str; 6] = ["safety", "liveness", "no_transit", "no_bogons", "announce_only", "prefer"];
-/// The language reserves these kinds.
-const RESERVED: [&str; 1] = ["forwarding"];
 const OPTIONS: [&str; 6] = ["name", "description", "family", "vrf", "invariants", "assume"];
 const LIVENESS_OPTIONS: [&str; 3] = ["path", "mesh", "failures"];
 
@@ -48,7 +46,7 @@ impl Context<'_> {
         for node in list.some_items("a list of properties")? {
             let entries = node.entries("a property: a map with `name` and `safety`")?;
             let unnamed = || {
-                node.fields("a property", &[&OPTIONS[..], &KINDS, &["traffic"]].concat())
+                node.fields("a property", &[&OPTIONS[..], &KINDS, &["traffic", "forwarding"]].concat())
                     .err()
                     .unwrap_or_else(|| node.problem("a property needs `name`"))
             };
@@ -59,16 +57,17 @@ impl Context<'_> {
             if !selected.is_empty() && !selected.contains(&name.value) {
                 continue;
             }
-            if let Some((kind, _)) = entries.iter().find(|(key, _)| RESERVED.contains(&key.value.as_str())) {
-                let problem = Problem::new(kind.span, format!("`{}` properties cannot be checked yet", kind.value));
-                return Err(problem.with_help("pick the other properties with --property"));
+            if entries.iter().any(|(key, _)| key.value == "forwarding") {
+                continue;
             }
             if entries.iter().any(|(key, _)| key.value == "traffic") {
                 traffic.push(self.traffic(name.value.clone(), properties.len() + traffic.len(), node)?);
                 continue;
             }
-            let fields =
-                node.fields("a property", &[&OPTIONS[..], &KINDS, &["traffic"], &LIVENESS_OPTIONS].concat())?;
+            let fields = node.fields(
+                "a property",
+                &[&OPTIONS[..], &KINDS, &["traffic", "forwarding"], &LIVENESS_OPTIONS].concat(),
+            )?;
             properties.push(self.property(name.value.clone(), name.span, &fields, warnings)?);
         }
         match selected.iter().find(|wanted| !names.contains(&wanted.as_str())) {
@@ -164,7 +163,7 @@ impl Area {
     }
 }
 
-fn families(fields: &Fields) -> Result<Vec<Family>> {
+pub(crate) fn families(fields: &Fields) -> Result<Vec<Family>> {
     let Some(node) = fields.get("family") else { return Ok(Family::ALL.into()) };
     let family = |item: &Node| match item.text("`ipv4` or `ipv6`")?.value.to_ascii_lowercase().as_str() {
         "ipv4" => Ok(Family::Ipv4),

@@ -5,6 +5,7 @@
 mod addresses;
 mod bounds;
 mod describe;
+mod destinations;
 mod ladder;
 mod products;
 

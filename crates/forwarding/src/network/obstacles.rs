@@ -1,0 +1,85 @@
+//! The config lines outside the model that could change what a router does with its table.
+
+use routeproof_model::{Family, Obstacle, Router, Sources};
+
+use super::{Filter, Network, nat};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Bearing {
+    /// It decides which routes there are, and the table shows the result.
+    Routes,
+    Drops,
+    /// It may drop what enters an interface.
+    DropsInbound,
+    /// It may send what enters an interface anywhere.
+    DivertsInbound,
+    Diverts,
+}
+
+/// By words of an obstacle's reason. Any other reason is taken at its worst.
+const BEARINGS: [(&str, Bearing); 14] = [
+    ("routes of this protocol", Bearing::Routes),
+    ("does not show the address", Bearing::Routes),
+    ("routes from other tables", Bearing::Routes),
+    ("this route forwards", Bearing::Routes),
+    ("which route is installed", Bearing::Routes),
+    ("OSPF", Bearing::Routes),
+    ("RIP", Bearing::Routes),
+    ("BGP", Bearing::Routes),
+    ("keys agree", Bearing::Routes),
+    ("more than the best path", Bearing::Routes),
+    ("when a link fails", Bearing::Routes),
+    ("may drop packets", Bearing::Drops),
+    ("a packet's source", Bearing::DropsInbound),
+    ("forwarding by policy", Bearing::DivertsInbound),
+];
+
+impl Network {
+    pub(super) fn note_obstacles(&mut self, router: usize, config: &Router, sources: &Sources) {
+        let placed: Vec<_> =
+            config.forwarding.obstacles.iter().map(|it| (it, self.port_with(router, config, it, sources))).collect();
+        let is_translated = self.read_nat(router, &placed);
+        for (obstacle, port) in
+            placed.into_iter().filter(|(it, _)| it.prefix.is_none() && !(is_translated && nat::is_nat(it)))
+        {
+            let Obstacle { line, vrf, family, .. } = obstacle;
+            let bearing = BEARINGS
+                .iter()
+                .find(|(words, _)| line.reason.as_str().contains(words))
+                .map_or(Bearing::Diverts, |it| it.1);
+            let (doubt, nodes) = (self.doubt(line.span, line.reason.as_str()), &self.devices[router].nodes);
+            let gates = match port.map(|port| &mut self.ports[port as usize]) {
+                _ if bearing == Bearing::Routes => continue,
+                Some(port) if matches!(bearing, Bearing::DropsInbound | Bearing::DivertsInbound) => {
+                    vec![&mut port.inbound]
+                }
+                Some(port) => vec![&mut port.inbound, &mut port.outbound],
+                None => {
+                    let own = (0..)
+                        .zip(&mut self.nodes)
+                        .filter(|(id, it)| nodes.contains(id) && vrf.as_ref().is_none_or(|vrf| *vrf == it.vrf));
+                    own.map(|(_, node)| &mut node.gate).collect()
+                }
+            };
+            for gate in gates {
+                if matches!(bearing, Bearing::Drops | Bearing::DropsInbound) {
+                    let families = Family::ALL.into_iter().filter(|&it| family.is_none_or(|family| family == it));
+                    gate.filters.extend(families.map(|family| Filter::undecided(line, family, true)));
+                } else {
+                    gate.diversions.push((doubt, *family));
+                }
+            }
+        }
+    }
+
+    /// The routed port in whose block the line stands. What a switch port does may bear on any other.
+    fn port_with(&self, router: usize, config: &Router, obstacle: &Obstacle, sources: &Sources) -> Option<u32> {
+        let span = obstacle.line.span;
+        let source = sources.get(span.file);
+        let head = (1..=span.line).rfind(|&line| source.line(line).starts_with(|c: char| !c.is_whitespace()))?;
+        let is_block = source.line(head).starts_with("interface ");
+        let place =
+            config.interfaces.iter().position(|it| is_block && it.span.line == head && !it.addresses.is_empty())?;
+        Some(self.devices[router].ports[place])
+    }
+}
