@@ -40,6 +40,8 @@ pub enum Command {
     Search(crate::commands::search::Search),
     /// Find the faults that need no spec
     Lint(crate::commands::lint::Lint),
+    /// Check updates of forwarding tables for loops, one at a time
+    Stream(crate::commands::stream::Stream),
     /// Print a starter spec for a folder of configs
     Init(Init),
     /// Print a JSON Schema, for an editor or a script
@@ -74,6 +76,7 @@ pub struct Shared {
 pub enum Format {
     Text,
     Json,
+    Jsonl,
     Markdown,
     Sarif,
     Junit,
@@ -147,6 +150,9 @@ pub struct Verify {
     /// Read these configs in place of the spec's
     #[arg(long, value_name = "PATH")]
     pub configs: Vec<PathBuf>,
+    /// Read these forwarding tables in place of the spec's
+    #[arg(long, value_name = "PATH")]
+    pub tables: Vec<PathBuf>,
     /// Check only the properties with these names
     #[arg(long, value_name = "NAME")]
     pub property: Vec<String>,

@@ -21,6 +21,7 @@
 
 mod api;
 mod args;
+mod captures;
 mod cli;
 mod commands;
 mod configs;

@@ -77,7 +77,7 @@ pub fn render(report: &Report, format: Format, color: bool, Session { sources, v
         (text, None) => vec![true; text.lines().count()],
     };
     match format {
-        Format::Text | Format::Json => text::render(report, sources, color),
+        Format::Text | Format::Json | Format::Jsonl => text::render(report, sources, color),
         Format::Markdown => markdown::render(report, sources),
         Format::Sarif => sarif::render(report, sources),
         Format::Junit => junit::render(report, sources),
@@ -119,13 +119,21 @@ fn wants_color(session: &Session, is_terminal: bool) -> bool {
     }
 }
 
+pub fn require_no_input(path: &Path, session: &Session) -> Result<(), Problem> {
+    let is_it = |target: std::path::PathBuf| {
+        session.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target))
+    };
+    match path.canonicalize().is_ok_and(is_it) {
+        true => Err(Problem::general(format!("cannot write {}: it is one of the inputs", path.display()))),
+        false => Ok(()),
+    }
+}
+
 /// A reader of `path` sees the old content or the new, and never a part.
 pub fn write_file(path: &Path, text: &str, session: &Session) -> Result<(), Problem> {
     let fail = |cause: String| Problem::general(format!("cannot write {}: {cause}", path.display()));
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if session.inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        return Err(fail("it is one of the inputs".into()));
-    }
+    require_no_input(path, session)?;
     if target.exists() && !target.is_file() {
         return fs::write(&target, text).map_err(|error| fail(files::cause(&error)));
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::net::IpAddr;
 
-use routeproof_model::{Family, IpNet, Problem, Vrf};
+use routeproof_model::{Family, IpNet, Problem, Router, Vrf};
 use routeproof_tables::{Action, Table};
 
 use super::{Device, Inputs, Network, Owner, is_link_local, is_point_to_point};
@@ -59,6 +59,22 @@ impl Network {
         }
         for (router, table) in tables() {
             self.find_addresses(router, table);
+        }
+        self.share_virtual_addresses(routers);
+    }
+
+    /// Unless a table shows which router answers for an address of HSRP or VRRP, each that may is taken to.
+    fn share_virtual_addresses(&mut self, routers: &[Router]) {
+        let mut unclaimed = Vec::new();
+        for (device, config) in self.devices.iter().zip(routers) {
+            for address in config.forwarding.virtual_addresses.iter().map(|it| it.value) {
+                let faces = |port: &&u32| self.port(**port).subnets.iter().any(|subnet| subnet.contains(&address));
+                let ports = device.ports.iter().filter(faces).filter(|_| !self.owners.contains_key(&address));
+                unclaimed.extend(ports.map(|&port| (address, port)));
+            }
+        }
+        for (address, port) in unclaimed {
+            self.own(address, Owner { node: self.port(port).node, port: Some(port), is_own: false });
         }
     }
 

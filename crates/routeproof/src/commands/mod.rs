@@ -1,13 +1,16 @@
 //! A module for each command. It runs an analysis, and presents the result as a report or as JSON.
 
 pub mod diff;
+mod doubts;
 pub mod eval;
+mod forwarding;
 pub mod init;
 pub mod inspect;
 pub mod lint;
 mod manual;
 pub mod search;
 mod sets;
+pub mod stream;
 mod trips;
 pub mod verify;
 
@@ -27,6 +30,9 @@ const STACK_BYTES: usize = 256 << 20;
 const QUOTED_UNMODELLED: usize = 8;
 
 pub fn run(command: &Command, session: &mut Session) -> Result<Answer, Problem> {
+    if session.settings.format == Format::Jsonl && !matches!(command, Command::Stream(_)) {
+        return Err(Problem::general("only `stream` has the format jsonl").with_help("use --format json"));
+    }
     let threads = rayon::ThreadPoolBuilder::new().num_threads(session.settings.jobs.map_or(0, usize::from));
     let threads = threads.stack_size(STACK_BYTES).build();
     let threads = threads.map_err(|error| Problem::general(format!("cannot start threads: {error}")))?;
@@ -38,6 +44,7 @@ pub fn run(command: &Command, session: &mut Session) -> Result<Answer, Problem> 
         Command::Eval(args) => ("eval", eval::run(args, session)),
         Command::Search(args) => ("search", search::run(args, session)),
         Command::Lint(args) => ("lint", lint::run(args, session)),
+        Command::Stream(args) => ("stream", stream::run(args, session)),
         Command::Init(args) => ("init", init::run(args, session)),
         Command::Schema(args) => ("schema", plain(args.of.text())),
         Command::Completions(args) => ("completions", plain(manual::completions(args.shell))),
@@ -46,7 +53,7 @@ pub fn run(command: &Command, session: &mut Session) -> Result<Answer, Problem> 
     let mut answer = answer?;
     match &mut answer.body {
         Body::Report(report) => report.command = name,
-        Body::Text(_) if !matches!(session.settings.format, Format::Text | Format::Json) => {
+        Body::Text(_) if !matches!(session.settings.format, Format::Text | Format::Json | Format::Jsonl) => {
             return Err(Problem::general(format!("`{name}` prints a file and no report, so it has no such format")));
         }
         _ => {}

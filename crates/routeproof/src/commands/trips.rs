@@ -1,11 +1,13 @@
 //! Counterexamples under link failures, in words and as JSON.
 
 use routeproof_failures::{Doubt, Ending, Met, Outcome, Stop, Trip, Witness};
-use routeproof_model::{Sources, Span, hide_secrets};
-use routeproof_report::{Finding, INCONCLUSIVE, Note, Severity, json, notes_of, packets, words};
+use routeproof_model::{Sources, Span};
+use routeproof_report::{Finding, Note, json, notes_of, packets, words};
 use serde_json::{Value, json};
 
-/// How many doubts, and reasons for missing routes, are quoted. JSON has all doubts.
+use super::doubts;
+
+/// How many reasons for missing routes are quoted.
 const QUOTED: usize = 8;
 
 pub const QUIET_EXTERNALS: &str = "external neighbors announce nothing";
@@ -125,11 +127,7 @@ pub fn add_witness_json(witness: &Witness, packet_field: &str, fields: &mut Valu
 }
 
 pub fn doubts_json(doubts: &[Doubt], sources: &Sources) -> Value {
-    let line = |Doubt { span, reason, .. }: &Doubt| {
-        let source = sources.get(span.file);
-        json!({"file": source.name, "line": span.line, "text": hide_secrets(source.line(span.line).trim()), "reason": reason})
-    };
-    doubts.iter().filter(|doubt| doubt.span.is_somewhere()).map(line).collect()
+    doubts::json(doubts.iter().map(|it| (it.span, it.reason.as_str())), sources)
 }
 
 /// What keeps the answer open, other than lines.
@@ -146,21 +144,8 @@ pub fn limits(outcome: &Outcome) -> Vec<String> {
 
 /// `bound` says how to ask about fewer failures.
 pub fn open_findings(outcome: &Outcome, bound: &str) -> Vec<Finding> {
-    let open = |title: String| Finding { rule: INCONCLUSIVE, ..Finding::new(Severity::Warning, title) };
-    let doubts: Vec<&Doubt> = outcome.doubts.iter().filter(|doubt| doubt.span.is_somewhere()).collect();
-    let mut findings = Vec::new();
-    if !doubts.is_empty() {
-        // One line for each reason comes first, so that a common one does not hide the rest.
-        let reasons = words::grouped(&doubts, |doubt| &doubt.reason);
-        let note = |(reason, alike): &(&String, Vec<&&Doubt>)| {
-            let more = if alike.len() > 1 { format!(" (and {} like it)", alike.len() - 1) } else { String::new() };
-            Note::new(alike[0].span, format!("{reason}{more}"))
-        };
-        let (notes, unquoted) =
-            (reasons.iter().take(QUOTED).map(note).collect(), doubts.iter().map(|it| it.span).collect());
-        findings.push(Finding { notes, unquoted, ..open("the answer depends on what is not modelled".into()) });
-    }
+    let mut findings = Vec::from_iter(doubts::finding(outcome.doubts.iter().map(|it| (it.span, it.reason.as_str()))));
     let help = outcome.gave_up_at.map(|size| format!("with {bound}{} it can be decided", size - 1));
-    findings.extend(limits(outcome).into_iter().map(|limit| Finding { help: help.clone(), ..open(limit) }));
+    findings.extend(limits(outcome).into_iter().map(|limit| Finding { help: help.clone(), ..doubts::open(limit) }));
     findings
 }

@@ -5,23 +5,23 @@ use serde_json::{Value, json};
 
 use super::{Field, either, list, map, named, number, object, or_null, words};
 
-fn closed<const N: usize>(fields: [Field; N]) -> Value {
+pub(super) fn closed<const N: usize>(fields: [Field; N]) -> Value {
     let mut schema = object(fields);
     schema["additionalProperties"] = false.into();
     schema
 }
 
 /// YAML reads some unquoted text as a number or a Boolean.
-fn text() -> Value {
+pub(super) fn text() -> Value {
     json!({"type": ["string", "number", "boolean"]})
 }
 
 /// One value may stand for a list of one.
-fn some(item: Value) -> Value {
+pub(super) fn some(item: Value) -> Value {
     either([item.clone(), list(item)])
 }
 
-fn texts() -> Value {
+pub(super) fn texts() -> Value {
     named("texts")
 }
 
@@ -45,6 +45,9 @@ pub fn spec() -> Value {
     let mut schema = closed([
         version(),
         ("configs?", texts(), "Config files or folders, relative to this file"),
+        ("tables?", texts(), "Captured forwarding tables, or folders of them, relative to this file"),
+        ("links?", texts(), "A file of links, where addresses do not show them"),
+        ("rewrites?", or_null(some(super::forwarding::rewrite())), "Rules that change packets' headers"),
         ("neighbors?", or_null(map(some(named("selector")))), "Names for sets of external peers"),
         ("roles?", or_null(map(texts())), "Names for sets of routers"),
         ("sets?", or_null(map(either([texts(), source]))), "Names for sets of prefixes, communities or AS numbers"),
@@ -110,6 +113,7 @@ fn property() -> Value {
         ("announce_only?", closed([("to", texts(), ""), ("prefixes", texts(), "")]), "Only these prefixes are sent"),
         ("prefer?", texts(), "Routes from earlier neighbors have a strictly higher local preference"),
         ("traffic?", traffic(), "What holds of packets under link failures"),
+        ("forwarding?", super::forwarding::claim(), "What holds of the captured tables"),
         ("family?", words(&["ipv4", "ipv6"]), "By default both"),
         ("vrf?", text(), "By default the default VRF"),
         ("invariants?", named("clauses"), "Why the property holds. Without the key they are inferred"),

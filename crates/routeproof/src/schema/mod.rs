@@ -3,6 +3,7 @@
 //! The end-to-end cases hold every accepted spec and every document against them.
 
 mod forms;
+mod forwarding;
 mod input;
 mod output;
 
@@ -15,7 +16,7 @@ pub struct Schema {
     body: fn() -> Value,
 }
 
-pub const ALL: [Schema; 9] = [
+pub const ALL: [Schema; 10] = [
     Schema { name: "spec", title: "A routeproof spec", body: input::spec },
     Schema { name: "waivers", title: "A routeproof waiver file", body: input::waivers },
     Schema { name: "diff", title: "The JSON of routeproof diff", body: output::diff },
@@ -24,6 +25,7 @@ pub const ALL: [Schema; 9] = [
     Schema { name: "eval", title: "The JSON of routeproof eval", body: output::eval },
     Schema { name: "search", title: "The JSON of routeproof search", body: output::search },
     Schema { name: "lint", title: "The JSON of routeproof lint", body: output::lint },
+    Schema { name: "stream", title: "The JSON of routeproof stream", body: forwarding::stream },
     Schema { name: "init", title: "The JSON of routeproof init", body: output::init },
 ];
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::{Field, either, flag, list, map, named, number, object, or_null, text, words};
 
-fn document<const N: usize>(fields: [Field; N]) -> Value {
+pub(super) fn document<const N: usize>(fields: [Field; N]) -> Value {
     let version = ("schema", json!({"const": routeproof_report::json::SCHEMA}), "");
     object([version].into_iter().chain(fields).chain([("notes?", list(text()), "How the files were taken")]))
 }
@@ -27,8 +27,8 @@ fn set() -> [Field<'static>; 5] {
 }
 
 /// A packet's way.
-fn trip() -> [Field<'static>; 2] {
-    let endings = ["delivered", "filtered", "no-route", "discarded", "leaves", "dead-end", "loops"];
+pub(super) fn trip() -> [Field<'static>; 2] {
+    let endings = ["delivered", "filtered", "no-route", "discarded", "leaves", "dead-end", "loops", "link-down"];
     [("path?", list(text()), "Routers, in order"), ("ending?", words(&endings), "What becomes of the packet")]
 }
 
@@ -77,7 +77,8 @@ pub fn diff() -> Value {
 }
 
 pub fn verify() -> Value {
-    let checks = ["import", "export", "originate", "implication", "propagation", "interference", "traffic"];
+    let checks =
+        ["import", "export", "originate", "implication", "propagation", "interference", "traffic", "forwarding"];
     let check = object([
         ("check", words(&checks), ""),
         ("router?", text(), ""),
@@ -110,7 +111,8 @@ pub fn verify() -> Value {
         ]
         .into_iter()
         .chain(trip())
-        .chain(failed_links()),
+        .chain(failed_links())
+        .chain(super::forwarding::verdict_fields()),
     );
     let mut schema = document([("properties", list(property), "")]);
     schema["definitions"] = json!({

@@ -19,7 +19,7 @@ pub use routers::{Endpoint, Glob, Routers};
 
 const COMMON: [&str; 4] = ["expect", "packets", "except", "down"];
 /// Each expectation, with the keys that only some take.
-const EXPECTATIONS: [(&str, &[&str]); 9] = [
+pub const EXPECTATIONS: [(&str, &[&str]); 9] = [
     ("loop-free", &["from"]),
     ("no-black-holes", &["from"]),
     ("reachable", &["from", "to"]),

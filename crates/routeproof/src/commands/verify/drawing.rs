@@ -8,7 +8,7 @@ use routeproof_spec::Place;
 
 use super::Results;
 
-pub fn network(Results { topology, spec, .. }: &Results) -> Network {
+pub fn network(Results { topology, spec, network, .. }: &Results) -> Network {
     let (mut links, mut externals) = (Vec::new(), vec![0; topology.routers.len()]);
     for (id, end) in topology.ends.iter().enumerate().filter(|(_, end)| !end.peering.shutdown.value) {
         match topology.peer_of(id) {
@@ -20,7 +20,7 @@ pub fn network(Results { topology, spec, .. }: &Results) -> Network {
     let tables: BTreeSet<_> = spec.traffic.iter().map(|it| (&it.vrf, it.family)).collect();
     let wires =
         tables.into_iter().flat_map(|(vrf, family)| routeproof_failures::Network::new(topology, vrf, family).wires());
-    let mut wires: Vec<[usize; 2]> = wires.collect();
+    let mut wires: Vec<[usize; 2]> = wires.chain(network.iter().flat_map(|it| it.wires())).collect();
     links.sort_unstable();
     links.dedup();
     wires.sort_unstable();

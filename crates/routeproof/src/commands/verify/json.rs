@@ -18,6 +18,7 @@ pub fn of(results: &Results, sources: &Sources) -> Value {
     let each = |answered: &Answered| match answered {
         Answered::Routes(property, proof) => Writer { results, property, sources }.proof(proof),
         Answered::Traffic(property, outcome) => traffic::json(property, outcome, sources),
+        Answered::Forwarding(property, outcome) => crate::commands::forwarding::json(property, outcome, sources),
     };
     json!({"properties": results.answers.iter().map(each).collect::<Value>()})
 }

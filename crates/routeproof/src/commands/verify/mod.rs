@@ -4,6 +4,7 @@ mod drawing;
 mod findings;
 mod json;
 mod report;
+mod tables;
 mod traffic;
 
 use routeproof_failures::Outcome;
@@ -24,12 +25,14 @@ use crate::{files, progress};
 struct Results<'a> {
     topology: &'a Topology<'a>,
     spec: &'a Spec,
+    network: Option<&'a routeproof_forwarding::Network>,
     answers: Vec<Answered<'a>>,
 }
 
 enum Answered<'a> {
     Routes(&'a Property, Box<Proof>),
     Traffic(&'a Traffic, Outcome),
+    Forwarding(&'a routeproof_spec::forwarding::Property, routeproof_forwarding::Outcome),
 }
 
 impl Answered<'_> {
@@ -37,6 +40,7 @@ impl Answered<'_> {
         match self {
             Answered::Routes(_, proof) => proof.verdict(),
             Answered::Traffic(_, outcome) => traffic::verdict(outcome),
+            Answered::Forwarding(_, outcome) => super::forwarding::verdict(outcome),
         }
     }
 }
@@ -45,10 +49,12 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     let file = session.text(&args.spec)?;
     let document = Document::parse(&session.sources.get(file).text, file)?;
     let paths: Vec<_> = match &args.configs[..] {
+        [] if !args.tables.is_empty() && document.paths("configs")?.is_empty() => Vec::new(),
         [] => document.configs()?.iter().map(|(path, span)| (files::beside(&args.spec, path), *span)).collect(),
         given => given.iter().map(|path| (path.clone(), Span::default())).collect(),
     };
-    let routers = session.network(&paths, args.dialect.vendor)?;
+    let mut routers = session.network(&paths, args.dialect.vendor)?;
+    let captured = tables::read(args, &document, &mut routers, session)?;
     let topology = Topology::new(&routers);
     let mut spec = document.resolve(&topology, &args.property, &mut |path| {
         let file = session.text(&files::beside(&args.spec, path)).map_err(|problem| problem.message)?;
@@ -76,7 +82,11 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     for property in of_routes {
         answers.push(prove(property)?);
     }
-    let results = Results { topology: &topology, spec: &spec, answers };
+    let network = tables::network(&captured, &routers, &spec.forwarding, session)?;
+    for (property, outcome) in tables::check(network.as_ref(), &spec.forwarding)? {
+        answers.insert(property.position, Answered::Forwarding(property, outcome));
+    }
+    let results = Results { topology: &topology, spec: &spec, network: network.as_ref(), answers };
     session.lap("proving");
     let body = match session.settings.format {
         Format::Json => Body::Json(json::of(&results, &session.sources)),
@@ -94,7 +104,7 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     Ok(Answer { status, body })
 }
 
-fn severity(verdict: Verdict) -> Severity {
+pub(super) fn severity(verdict: Verdict) -> Severity {
     match verdict {
         Verdict::Proved => Severity::Info,
         Verdict::Violated | Verdict::Unproved => Severity::Error,
@@ -102,7 +112,7 @@ fn severity(verdict: Verdict) -> Severity {
     }
 }
 
-fn verdict_word(verdict: Verdict) -> &'static str {
+pub(super) fn verdict_word(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Proved => "proved",
         Verdict::Violated => "violated",

@@ -19,6 +19,10 @@ pub fn of(results: &Results, show_invariants: bool, session: &Session) -> Report
         let notes = if place == 0 { &session.notes[..] } else { &[] };
         let (property, proof) = match answered {
             Answered::Routes(property, proof) => (*property, &**proof),
+            Answered::Forwarding(property, outcome) => {
+                crate::commands::forwarding::report(property, outcome, notes, session.settings.format, &mut report);
+                continue;
+            }
             Answered::Traffic(property, outcome) => {
                 traffic::report(property, outcome, notes, &mut report);
                 continue;
