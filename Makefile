@@ -22,7 +22,7 @@ $(Z3):
 endif
 
 .DEFAULT_GOAL := build
-.PHONY: build demo test test-frr test-browser test-install lint bench book wheel
+.PHONY: build demo test test-frr test-linux test-browser test-install lint bench book wheel
 
 build: | $(Z3)
 	cargo build --locked --release --package routeproof
@@ -40,6 +40,10 @@ test-frr: | $(Z3)
 	test -x $(or $(BGPD),/usr/lib/frr/bgpd) || scripts/install-packages frr
 	command -v ip >/dev/null || scripts/install-packages iproute2
 	cargo test --locked --workspace --test frr -- --ignored --nocapture
+
+test-linux: | $(Z3)
+	command -v ip >/dev/null || scripts/install-packages iproute2
+	cargo test --locked --workspace --test linux -- --ignored --nocapture
 
 test-browser: | $(Z3)
 	command -v chromedriver >/dev/null || scripts/install-packages chromium chromium-driver

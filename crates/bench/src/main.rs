@@ -5,6 +5,7 @@
 
 mod dialects;
 mod filters;
+mod forwarding;
 mod lint;
 mod measure;
 mod networks;
@@ -14,7 +15,7 @@ mod traffic;
 use std::io;
 use std::path::PathBuf;
 
-use measure::measure;
+use measure::{latency, measure};
 use suite::Beside;
 
 fn main() -> io::Result<()> {
@@ -37,9 +38,14 @@ fn main() -> io::Result<()> {
         let beside = match benchmark.beside {
             Beside::Nothing => String::new(),
             Beside::Size => format!("{:.0} MB/s", std::fs::metadata(&args[1])?.len() as f64 / 1e6 / own.seconds),
-            Beside::Baseline => {
-                let baseline = measure(&binary, &[args, vec!["--baseline".into()]].concat(), benchmark.exit)?.seconds;
-                format!("baseline {baseline:.2} s, {:.1} times as long", baseline / own.seconds)
+            Beside::Baseline | Beside::Latency => {
+                let slower = [&args[..], &["--baseline".into()]].concat();
+                let baseline = measure(&binary, &slower, benchmark.exit)?.seconds;
+                let mut text = format!("baseline {baseline:.2} s, {:.1} times as long", baseline / own.seconds);
+                if matches!(benchmark.beside, Beside::Latency) {
+                    text += &format!("; {}; baseline {}", latency(&binary, &args)?, latency(&binary, &slower)?);
+                }
+                text
             }
         };
         println!(

@@ -33,3 +33,11 @@ pub fn measure(binary: &Path, args: &[String], exit: i32) -> io::Result<Cost> {
     times.sort_by(f64::total_cmp);
     Ok(Cost { seconds: times[times.len() / 2], bytes })
 }
+
+/// The times of single updates, as one more run reports them.
+pub fn latency(binary: &Path, args: &[String]) -> io::Result<String> {
+    let done = Command::new(binary).args(args).arg("--stats").stdout(Stdio::null()).output()?;
+    let stats = String::from_utf8_lossy(&done.stderr);
+    let lines = stats.lines().filter(|line| line.ends_with(" us"));
+    Ok(Vec::from_iter(lines.map(|line| Vec::from_iter(line.split_whitespace()).join(" "))).join(", "))
+}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::filters::{self, Likeness};
 use crate::traffic::{self, Asked};
-use crate::{dialects, lint, networks};
+use crate::{dialects, forwarding, lint, networks};
 
 /// The arguments to time, or `None` if the input is not at hand.
 type Prepared = io::Result<Option<Vec<String>>>;
@@ -25,6 +25,8 @@ pub enum Beside {
     Nothing,
     /// The same command with `--baseline`.
     Baseline,
+    /// The baseline, and the percentiles that `--stats` gives for each.
+    Latency,
     /// The size of the file that is the command's second word.
     Size,
 }
@@ -40,7 +42,7 @@ fn benchmark(
 }
 
 pub fn all() -> Vec<Benchmark> {
-    use Beside::{Baseline, Nothing, Size};
+    use Beside::{Baseline, Latency, Nothing, Size};
     let acls = |rules, likeness| move |folder: &Path| filters::acls(folder, rules, likeness).map(Some);
     let ring = |routers, subnets, asked| move |folder: &Path| verify(traffic::ring(folder, routers, subnets, asked));
     let mut all = vec![
@@ -86,6 +88,21 @@ pub fn all() -> Vec<Benchmark> {
         benchmark("traffic: the same by search", "", 0, Baseline, ring(50, 50, Asked::OneBySearch(3))),
         benchmark("traffic: 500 routers, one class, 3 failures", "1 s", 0, Nothing, ring(500, 500, Asked::One(3))),
         benchmark("traffic: 500 routers, by search, 2 failures", "", 0, Nothing, ring(500, 500, Asked::OneBySearch(2))),
+        benchmark("stream: a million updates, 100 nodes", "2 s, 500 MB", 1, Latency, |it| {
+            forwarding::churn(it).map(Some)
+        }),
+        benchmark("stream: a million distinct prefixes", "2 s, 500 MB", 1, Latency, |it| {
+            forwarding::scattered(it).map(Some)
+        }),
+        benchmark("stream: default routes among 100,000 others", "", 1, Latency, |it| {
+            forwarding::defaults(it).map(Some)
+        }),
+        benchmark("tables: Stanford, loops and black holes", "1 s", 1, Nothing, |it| {
+            corpus("stanford").map(|corpus| forwarding::captured(it, &corpus, true)).transpose()
+        }),
+        benchmark("tables: two of Internet2, loops and black holes", "", 1, Nothing, |it| {
+            corpus("internet2-fib/data").map(|corpus| forwarding::captured(it, &corpus, false)).transpose()
+        }),
     ];
     for vendor in ["ios", "nxos", "iosxr", "eos", "frr", "junos"] {
         all.push(benchmark(
@@ -126,6 +143,10 @@ fn internet2(property: &str) -> Prepared {
 }
 
 fn internet2_configs() -> Option<PathBuf> {
+    corpus("internet2/configs")
+}
+
+fn corpus(name: &str) -> Option<PathBuf> {
     let corpus = std::env::var_os("ROUTEPROOF_CORPUS").filter(|folder| !folder.is_empty())?;
-    Some(Path::new(&corpus).join("internet2/configs")).filter(|folder| folder.is_dir())
+    Some(Path::new(&corpus).join(name)).filter(|folder| folder.is_dir())
 }

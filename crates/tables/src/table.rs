@@ -10,6 +10,8 @@ pub struct Capture {
     /// The router's name, if a prompt shows it.
     pub hostname: Option<String>,
     pub tables: Vec<Table>,
+    /// Its format would show the MPLS labels of a next hop.
+    pub shows_labels: bool,
     /// What is not understood and may bear on any address, with the reason.
     pub strays: Vec<(Span, &'static str)>,
     pub warnings: Vec<Problem>,

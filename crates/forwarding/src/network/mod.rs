@@ -7,7 +7,7 @@ mod obstacles;
 mod rewrites;
 mod wiring;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
 use routeproof_model::{Family, IpNet, Problem, Router, Sources, Span, Vrf};
@@ -40,6 +40,7 @@ pub struct Network {
     pub(crate) entries: Vec<Entry>,
     pub(crate) doubts: Vec<Doubt>,
     pub(crate) owners: BTreeMap<IpAddr, Vec<Owner>>,
+    strangers: BTreeSet<IpAddr>,
     /// It is a stream's: rules only name the next node, and none delivers.
     pub(crate) is_live: bool,
 }
@@ -139,7 +140,7 @@ pub struct Doubt {
 }
 
 impl Network {
-    pub(crate) fn empty() -> Network {
+    pub(crate) fn empty(is_live: bool) -> Network {
         Network {
             devices: Vec::new(),
             nodes: Vec::new(),
@@ -149,16 +150,18 @@ impl Network {
             entries: Vec::new(),
             doubts: Vec::new(),
             owners: BTreeMap::new(),
-            is_live: false,
+            strangers: BTreeSet::new(),
+            is_live,
         }
     }
 
     pub fn new(inputs: &Inputs, warnings: &mut Vec<Problem>) -> Result<Network, Problem> {
-        let mut network = Network::empty();
+        let mut network = Network::empty(false);
         network.find_ports(inputs);
         network.attach_filters(inputs.routers);
         for (router, config) in inputs.routers.iter().enumerate() {
-            network.note_obstacles(router, config, inputs.sources);
+            let hides_labels = inputs.captures.iter().any(|(owner, capture)| *owner == router && !capture.shows_labels);
+            network.note_obstacles(router, config, hides_labels, inputs.sources);
         }
         network.wire(inputs, warnings);
         network.bind_rewrites(inputs.rewrites)?;
@@ -176,8 +179,13 @@ impl Network {
         (0..self.devices.len()).filter(move |&router| is_edge(&self.devices[router])).map(|router| self.name(router))
     }
 
+    /// The next hops that no router is known to have.
+    pub fn strangers(&self) -> &BTreeSet<IpAddr> {
+        &self.strangers
+    }
+
     /// The pairs of routers that share a wire, or of which one sends to the other.
-    pub fn wires(&self) -> std::collections::BTreeSet<[usize; 2]> {
+    pub fn wires(&self) -> BTreeSet<[usize; 2]> {
         let shared =
             self.ports.iter().flat_map(|port| port.peers.iter().map(|&peer| [port.node, self.port(peer).node]));
         let used = self.ways.iter().filter_map(|way| match *way {
@@ -261,6 +269,12 @@ impl Network {
             Err(Problem::new(*span, format!("no interface of {} is called `{text}`", routers.text))
                 .suggesting(text, known))
         })
+    }
+}
+
+impl Gate {
+    pub fn is_open(&self) -> bool {
+        self.filters.is_empty() && self.diversions.is_empty()
     }
 }
 

@@ -79,6 +79,7 @@ impl<'a> Resolver<'a> {
         let mut chain = Vec::new();
         for Resolved { way, next_hop, resolvers } in resolved {
             let way = way.unwrap_or_else(|reason| Way::Unknown(self.net.doubt(hop.span, reason)));
+            self.net.strangers.extend(next_hop.filter(|_| matches!(way, Way::Send(_, Next::Outside))));
             let way = *self.ways.entry(way).or_insert_with(|| {
                 self.net.ways.push(way);
                 self.net.ways.len() as u32 - 1
@@ -264,16 +265,16 @@ impl<'a> Resolver<'a> {
             |other: &u32| routed.is_some_and(|it| net.port(*other).subnets.iter().any(|subnet| subnet.contains(&it)));
         let is_bare = port.subnets.is_empty() && !port.is_linked;
         let is_sibling = |other: &&u32| net.port(**other).node == port.node;
-        let is_filtered =
-            |it: &u32| !net.port(*it).outbound.filters.is_empty() || !net.port(*it).outbound.diversions.is_empty();
+        let is_filtered = |it: &u32| !net.port(*it).outbound.is_open();
         if is_bare && net.device(port.node).ports.iter().filter(is_sibling).any(|it| holds(it) && is_filtered(it)) {
             return vec![Err("this next hop lies on the subnet of another interface")];
         }
-        if routed.is_some() && !port.is_linked && !owners.is_empty() {
-            return owners
-                .iter()
-                .map(|owner| self.entry_of(owner, id).and_then(|entry| send(owner.node, entry)))
-                .collect();
+        // An address that several routers have is local to each of their wires.
+        let is_reused = holds(&id) && owners.len() > 1;
+        let reached = owners.iter().filter(|owner| !is_reused || self.facing(owner, id).is_some());
+        let ways = Vec::from_iter(reached.map(|owner| send(owner.node, self.entry_of(owner, id, holds(&id))?)));
+        if routed.is_some() && !port.is_linked && !ways.is_empty() {
+            return ways;
         }
         let candidates = routed.map_or(port.peers.clone(), |it| net.nameless_peers(id, Family::of(it)).collect());
         let is_narrow =
@@ -288,18 +289,26 @@ impl<'a> Resolver<'a> {
         }]
     }
 
+    /// The owner's port, if it takes the port `exit` for a neighbor although their masks differ.
+    fn facing(&self, owner: &Owner, exit: u32) -> Option<u32> {
+        let (own, port) = (&self.net.port(exit).addresses, self.net.port(owner.port?));
+        let is_near =
+            |address: &IpAddr| !port.addresses.contains(address) && port.subnets.iter().any(|it| it.contains(address));
+        owner.port.filter(|_| own.iter().any(is_near))
+    }
+
     /// The port by which a packet from `exit` enters a router that is no peer of it. `None` if that does not matter.
-    fn entry_of(&self, owner: &Owner, exit: u32) -> Result<Option<u32>, &'static str> {
-        let net = &*self.net;
-        let faces = |&port: &u32| {
-            net.port(port).subnets.iter().any(|it| net.port(exit).addresses.iter().any(|own| it.contains(own)))
-        };
-        let is_plain =
-            |&port: &u32| net.port(port).inbound.filters.is_empty() && net.port(port).inbound.diversions.is_empty();
-        match (owner.port.filter(faces), net.device(owner.node)) {
-            (Some(port), _) => Ok(Some(port)),
-            (None, device) if device.rewrites.is_empty() && device.ports.iter().all(is_plain) => Ok(None),
-            _ => Err("which interface of the next router this leads to cannot be told; name it under `links`"),
+    fn entry_of(&self, owner: &Owner, exit: u32, is_on_subnet: bool) -> Result<Option<u32>, &'static str> {
+        let (net, device) = (&*self.net, self.net.device(owner.node));
+        let is_plain = |&port: &u32| net.port(port).inbound.is_open();
+        let has_other_subnet = owner.port.is_some_and(|port| !net.port(port).subnets.is_empty());
+        match self.facing(owner, exit) {
+            Some(port) => Ok(Some(port)),
+            None if is_on_subnet && has_other_subnet => {
+                Err("a router on another subnet has an address in this one; add `links`")
+            }
+            None if device.rewrites.is_empty() && device.ports.iter().all(is_plain) => Ok(None),
+            None => Err("which interface of the next router this leads to cannot be told; name it under `links`"),
         }
     }
 }

@@ -8,6 +8,8 @@ use super::{Filter, Network, nat};
 enum Bearing {
     /// It decides which routes there are, and the table shows the result.
     Routes,
+    /// It adds labels, which only some tables show.
+    Labels,
     Drops,
     /// It may drop what enters an interface.
     DropsInbound,
@@ -17,7 +19,7 @@ enum Bearing {
 }
 
 /// By words of an obstacle's reason. Any other reason is taken at its worst.
-const BEARINGS: [(&str, Bearing); 14] = [
+const BEARINGS: [(&str, Bearing); 17] = [
     ("routes of this protocol", Bearing::Routes),
     ("does not show the address", Bearing::Routes),
     ("routes from other tables", Bearing::Routes),
@@ -29,13 +31,16 @@ const BEARINGS: [(&str, Bearing); 14] = [
     ("keys agree", Bearing::Routes),
     ("more than the best path", Bearing::Routes),
     ("when a link fails", Bearing::Routes),
+    ("label switching", Bearing::Labels),
+    ("port without an address", Bearing::Drops),
+    ("guards the router", Bearing::Drops),
     ("may drop packets", Bearing::Drops),
     ("a packet's source", Bearing::DropsInbound),
     ("forwarding by policy", Bearing::DivertsInbound),
 ];
 
 impl Network {
-    pub(super) fn note_obstacles(&mut self, router: usize, config: &Router, sources: &Sources) {
+    pub(super) fn note_obstacles(&mut self, router: usize, config: &Router, hides_labels: bool, sources: &Sources) {
         let placed: Vec<_> =
             config.forwarding.obstacles.iter().map(|it| (it, self.port_with(router, config, it, sources))).collect();
         let is_translated = self.read_nat(router, &placed);
@@ -49,7 +54,7 @@ impl Network {
                 .map_or(Bearing::Diverts, |it| it.1);
             let (doubt, nodes) = (self.doubt(line.span, line.reason.as_str()), &self.devices[router].nodes);
             let gates = match port.map(|port| &mut self.ports[port as usize]) {
-                _ if bearing == Bearing::Routes => continue,
+                _ if bearing == Bearing::Routes || bearing == Bearing::Labels && !hides_labels => continue,
                 Some(port) if matches!(bearing, Bearing::DropsInbound | Bearing::DivertsInbound) => {
                     vec![&mut port.inbound]
                 }

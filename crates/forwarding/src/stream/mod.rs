@@ -43,7 +43,7 @@ pub struct Stream<'p> {
 
 impl<'p> Stream<'p> {
     pub fn new(properties: &'p [Property], options: Options) -> Result<Stream<'p>, Problem> {
-        let net = Network { is_live: true, ..Network::empty() };
+        let net = Network::empty(true);
         let (watch, (names, walker, chain)) = (Watch::new(&net, properties)?, Default::default());
         Ok(Stream { net, names, watch, options, walker, chain, rules: 0 })
     }

@@ -7,6 +7,7 @@ mod generated;
 mod git;
 mod library;
 mod output;
+mod stream;
 mod watch;
 mod webdriver;
 

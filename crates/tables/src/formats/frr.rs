@@ -18,6 +18,7 @@ struct Entry {
 
 /// An entry that is not selected can still be in the kernel, where it counts if no other is.
 fn add(mut entries: Vec<Entry>, builder: &mut Builder) {
+    builder.capture.shows_labels = true;
     entries.sort_by_key(|entry| !entry.is_selected);
     for Entry { vrf, prefix, span: head, installed, .. } in entries {
         builder.vrf = vrf;

@@ -45,7 +45,7 @@ fn is_multicast(destination: &str) -> bool {
 
 fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
     let Some((vrf, family)) = table_of(table) else { return Ok(()) };
-    builder.vrf = vrf.into();
+    (builder.vrf, builder.capture.shows_labels) = (vrf.into(), true);
     let neighbors = entries.iter().filter(|entry| entry.kind == "dest").filter_map(|entry| {
         let hop = entry.hops.first()?;
         Some(((hop.address?, hop.interface?), prefix(entry.destination)?.addr()))

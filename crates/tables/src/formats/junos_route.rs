@@ -47,6 +47,7 @@ struct Active {
 }
 
 pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
+    builder.capture.shows_labels = true;
     let (mut announced, mut seen, mut is_wanted) = (None, 0, true);
     let (mut destination, mut active) = (None, None::<Active>);
     let close = |active: Option<Active>, builder: &Builder| match active {
@@ -126,7 +127,7 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
             continue;
         };
         let Some(vrf) = vrf_of(name) else { continue };
-        builder.vrf = vrf.into();
+        (builder.vrf, builder.capture.shows_labels) = (vrf.into(), true);
         let mut seen = 0;
         for route in table.each("rt") {
             let length = route.data("rt-prefix-length").map_or(String::new(), |length| format!("/{length}"));

@@ -104,7 +104,7 @@ impl Entry<'_> {
 
 fn add(entries: &[Entry], builder: &mut Builder) {
     let (mut best, mut routes) = (FxHashMap::<IpNet, u64>::default(), Vec::new());
-    builder.vrf = Vrf::DEFAULT.into();
+    (builder.vrf, builder.capture.shows_labels) = (Vrf::DEFAULT.into(), true);
     for entry in entries {
         let family = entry.family().unwrap_or(Family::Ipv4);
         let destination =

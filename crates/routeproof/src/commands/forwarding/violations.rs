@@ -83,7 +83,7 @@ fn notes(trip: &Trip) -> Vec<Note> {
 pub fn finding(property: &Property, violation: &Violation) -> Finding {
     let mut finding = Finding::new(Severity::Error, title(property, violation));
     finding.fact("from", words::some_of(&violation.sources, 6));
-    finding.facts.extend(sets::traffic(&violation.traffic, violation.family, sets::MANY));
+    finding.facts.extend(sets::traffic(&violation.traffic, violation.family, 2 * sets::FEW));
     finding.facts("note", (!violation.traffic.exact).then(|| "not every combination of these values".into()));
     finding.fact("example", packets::words(&violation.packet));
     for (trip, label) in violation.trips.iter().zip(["path", "other path"]) {

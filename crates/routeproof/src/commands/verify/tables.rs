@@ -66,6 +66,9 @@ pub fn network(
         (!edges.is_empty())
             .then(|| format!("no table, so taken as an edge of the network: {}", words::some_of(&edges, 10))),
     );
+    let strangers = Vec::from_iter(network.strangers());
+    let note = || format!("next hops of no known router, where packets leave: {}", words::some_of(&strangers, 4));
+    session.notes.extend((!strangers.is_empty()).then(note));
     session.lap("wiring");
     Ok(Some(network))
 }
