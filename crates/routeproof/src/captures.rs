@@ -51,7 +51,7 @@ impl Candidate {
                 .iter()
                 .position(|it| it.answers_to(name) || FileName::new(&it.stem).router.eq_ignore_ascii_case(name))
         };
-        let names = [Some(&*whole), Some(&stem), Some(own), own.is_empty().then_some(&folder), hostname];
+        let names = [Some(&*whole), Some(&stem), Some(own), Some(&folder), hostname];
         let known = names.into_iter().flatten().filter(|name| !name.is_empty()).find_map(named);
         known.ok_or_else(|| {
             [own, hostname.unwrap_or_default(), &folder].into_iter().find(|it| !it.is_empty()).unwrap_or(&stem).into()

@@ -29,11 +29,13 @@ impl From<Result<Way, &'static str>> for Resolved {
     }
 }
 
+/// A node's next hop: its address and its interface.
+type NextHop<'a> = (u32, Option<IpAddr>, Option<&'a str>);
+
 struct Resolver<'a> {
     net: &'a mut Network,
     routes: FxHashMap<(u32, IpNet), &'a Route>,
-    /// By node, next hop and interface.
-    known: FxHashMap<(u32, Option<IpAddr>, Option<&'a str>), Vec<Resolved>>,
+    known: FxHashMap<NextHop<'a>, Vec<Resolved>>,
     ways: FxHashMap<Way, u32>,
     has_links: bool,
     /// Some router with a table has no known address.

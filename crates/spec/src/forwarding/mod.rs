@@ -99,6 +99,9 @@ impl Section {
                 position += 1;
             }
         }
+        if nodes.is_empty() && spec.get("rewrites").is_none() {
+            return Ok(Section::default());
+        }
         let reader = Reader { scope: Scope { sets, ghosts: &[] }, roles: Roles::read(&spec.entries("roles")?)? };
         let properties = nodes.into_iter().map(|(name, position, node)| reader.property(name, position, node));
         let rewrites = spec.items("rewrites").iter().map(|node| reader.rewrite(node));

@@ -11,6 +11,8 @@ use crate::session::Session;
 
 /// The most bytes of one update.
 const MAX_LINE: usize = 4096;
+/// A longer line is not skipped, since it may never end.
+const MAX_SKIPPED: usize = 1 << 26;
 
 pub struct Input {
     pub name: String,
@@ -52,6 +54,7 @@ impl Input {
         mut before_waiting: impl FnMut() -> Result<(), Problem>,
     ) -> Result<Option<Line<'_>>, Problem> {
         self.text.clear();
+        let mut seen = 0;
         loop {
             if self.reader.buffer().is_empty() {
                 before_waiting()?;
@@ -71,6 +74,14 @@ impl Input {
             self.reader.consume(length + usize::from(end.is_some()));
             if is_whole {
                 break;
+            }
+            seen += length;
+            if seen > MAX_SKIPPED {
+                let line = u64::from(self.line) + 1;
+                return Err(Problem::general(format!(
+                    "{}:{line}: this is no update: the line does not end",
+                    self.name
+                )));
             }
         }
         self.line = self
