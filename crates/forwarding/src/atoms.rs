@@ -28,6 +28,20 @@ impl Label {
     }
 }
 
+/// Some nodes, and perhaps others.
+#[derive(Clone, Copy)]
+pub struct Nodes(u128);
+
+impl Nodes {
+    pub fn of(node: u32) -> Nodes {
+        Nodes(1 << (node % u128::BITS))
+    }
+
+    pub fn insert(&mut self, node: u32) {
+        self.0 |= Nodes::of(node).0;
+    }
+}
+
 #[derive(Default)]
 pub struct Atom {
     pub block: Range,
@@ -38,6 +52,15 @@ pub struct Atom {
 }
 
 impl Atom {
+    pub fn has_inner(&self) -> bool {
+        !self.inner.is_empty()
+    }
+
+    /// Whether it is quick to see that it stores no rule of these nodes.
+    pub fn plainly_avoids(&self, nodes: Nodes) -> bool {
+        self.labels.len() <= 8 && self.labels.iter().all(|label| Nodes::of(label.node).0 & nodes.0 == 0)
+    }
+
     /// The node's labels, best first.
     pub fn labels_of(&self, node: u32) -> &[Label] {
         let rest = &self.labels[self.labels.partition_point(|label| label.node < node)..];

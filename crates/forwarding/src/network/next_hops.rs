@@ -1,4 +1,4 @@
-//! Turns routes into rules: resolves each next hop to a port, and to the router behind it.
+//! Turns routes into rules: resolves each next hop to a port.
 
 use std::collections::BTreeSet;
 use std::net::IpAddr;
@@ -7,7 +7,8 @@ use routeproof_model::{Family, IpNet, Span, Vrf};
 use routeproof_tables::{Action, Hop, Route};
 use rustc_hash::FxHashMap;
 
-use super::{Entry, Inputs, Network, Next, Owner, Way, is_link_local, is_point_to_point};
+use super::neighbors::Gaps;
+use super::{Entry, Inputs, Network, Next, Way, is_link_local};
 use crate::addresses::range_of;
 use crate::atoms::Label;
 
@@ -37,15 +38,13 @@ struct Resolver<'a> {
     routes: FxHashMap<(u32, IpNet), &'a Route>,
     known: FxHashMap<NextHop<'a>, Vec<Resolved>>,
     ways: FxHashMap<Way, u32>,
-    has_links: bool,
-    /// Some router with a table has no known address.
-    has_nameless: bool,
+    gaps: Gaps,
 }
 
 impl Network {
-    pub(super) fn install(&mut self, Inputs { captures, links, .. }: &Inputs) {
+    pub(super) fn install(&mut self, inputs: &Inputs) {
         let mut all = Vec::new();
-        for (router, capture) in *captures {
+        for (router, capture) in inputs.captures {
             let strays: Vec<u32> = capture.strays.iter().map(|&(span, reason)| self.doubt(span, reason)).collect();
             for table in &capture.tables {
                 let node = self.node_of(*router, &table.vrf);
@@ -56,11 +55,10 @@ impl Network {
                 self.nodes[node as usize].gate.diversions.extend(strays.iter().map(|&doubt| (doubt, None)));
             }
         }
-        let named: BTreeSet<usize> = self.owners.values().flatten().map(|owner| self.node(owner.node).router).collect();
-        let has_nameless = captures.iter().any(|(router, _)| !named.contains(router));
+        let gaps = Gaps::new(self, inputs);
         let routes = all.iter().map(|&(node, route)| ((node, route.prefix), route)).collect();
         let (known, ways) = Default::default();
-        let mut resolver = Resolver { net: self, routes, known, ways, has_links: !links.is_empty(), has_nameless };
+        let mut resolver = Resolver { net: self, routes, known, ways, gaps };
         let hosts = resolver.add_hosts();
         for (node, route) in all.into_iter().filter(|&(node, route)| !hosts.contains(&(node, route.prefix))) {
             for hop in &route.hops {
@@ -206,7 +204,8 @@ impl<'a> Resolver<'a> {
         let resolved = match (exit, address) {
             (Some(name), _) => {
                 let port = self.port(node, name);
-                self.neighbors(port, address)
+                self.net
+                    .neighbors(port, address, self.gaps)
                     .into_iter()
                     .map(|way| Resolved { next_hop: address, ..way.into() })
                     .collect()
@@ -242,76 +241,6 @@ impl<'a> Resolver<'a> {
             }
         }
         all
-    }
-
-    /// Whom a packet reaches that leaves by `id`, for this next hop or for whoever is there.
-    fn neighbors(&self, id: u32, address: Option<IpAddr>) -> Vec<Result<Way, &'static str>> {
-        let (net, port) = (&*self.net, self.net.port(id));
-        let send = |node, entry| Ok(Way::Send(Some(id), Next::Node(node, entry)));
-        let owners = address.and_then(|it| net.owners.get(&it)).map_or(&[][..], Vec::as_slice);
-        let owners: Vec<&Owner> = owners.iter().filter(|owner| owner.node != port.node).collect();
-        let peers_by = |test: &dyn Fn(&Owner, u32) -> bool| {
-            Vec::from_iter(port.peers.iter().copied().filter(|&peer| owners.iter().any(|it| test(it, peer))))
-        };
-        let in_same_vrf = |node: u32| net.node(node).vrf == net.node(port.node).vrf;
-        let choices = [
-            peers_by(&|owner, peer| owner.port == Some(peer) && in_same_vrf(owner.node)),
-            peers_by(&|owner, peer| owner.port == Some(peer)),
-            peers_by(&|owner, peer| owner.node == net.port(peer).node),
-        ];
-        if let Some(peers) = choices.into_iter().find(|peers| !peers.is_empty()) {
-            return peers.into_iter().map(|peer| send(net.port(peer).node, Some(peer))).collect();
-        }
-        let routed = address.filter(|&address| !is_link_local(address));
-        let holds =
-            |other: &u32| routed.is_some_and(|it| net.port(*other).subnets.iter().any(|subnet| subnet.contains(&it)));
-        let is_bare = port.subnets.is_empty() && !port.is_linked;
-        let is_sibling = |other: &&u32| net.port(**other).node == port.node;
-        let is_filtered = |it: &u32| !net.port(*it).outbound.is_open();
-        if is_bare && net.device(port.node).ports.iter().filter(is_sibling).any(|it| holds(it) && is_filtered(it)) {
-            return vec![Err("this next hop lies on the subnet of another interface")];
-        }
-        // An address that several routers have is local to each of their wires.
-        let is_reused = holds(&id) && owners.len() > 1;
-        let reached = owners.iter().filter(|owner| !is_reused || self.facing(owner, id).is_some());
-        let ways = Vec::from_iter(reached.map(|owner| send(owner.node, self.entry_of(owner, id, holds(&id))?)));
-        if routed.is_some() && !port.is_linked && !ways.is_empty() {
-            return ways;
-        }
-        let candidates = routed.map_or(port.peers.clone(), |it| net.nameless_peers(id, Family::of(it)).collect());
-        let is_narrow =
-            port.subnets.iter().any(|&it| is_point_to_point(it) && routed.is_some_and(|next| it.contains(&next)));
-        vec![match candidates[..] {
-            [] if is_bare && !self.has_links && (routed.is_none() || self.has_nameless) => {
-                Err("no address tells where this interface leads; name its peer under `links`")
-            }
-            [] => Ok(Way::Send(Some(id), Next::Outside)),
-            [peer] if port.is_linked || is_narrow || routed.is_none() => send(net.port(peer).node, Some(peer)),
-            _ => Err("which router has this next hop cannot be told; add `configs` or `links`"),
-        }]
-    }
-
-    /// The owner's port, if it takes the port `exit` for a neighbor although their masks differ.
-    fn facing(&self, owner: &Owner, exit: u32) -> Option<u32> {
-        let (own, port) = (&self.net.port(exit).addresses, self.net.port(owner.port?));
-        let is_near =
-            |address: &IpAddr| !port.addresses.contains(address) && port.subnets.iter().any(|it| it.contains(address));
-        owner.port.filter(|_| own.iter().any(is_near))
-    }
-
-    /// The port by which a packet from `exit` enters a router that is no peer of it. `None` if that does not matter.
-    fn entry_of(&self, owner: &Owner, exit: u32, is_on_subnet: bool) -> Result<Option<u32>, &'static str> {
-        let (net, device) = (&*self.net, self.net.device(owner.node));
-        let is_plain = |&port: &u32| net.port(port).inbound.is_open();
-        let has_other_subnet = owner.port.is_some_and(|port| !net.port(port).subnets.is_empty());
-        match self.facing(owner, exit) {
-            Some(port) => Ok(Some(port)),
-            None if is_on_subnet && has_other_subnet => {
-                Err("a router on another subnet has an address in this one; add `links`")
-            }
-            None if device.rewrites.is_empty() && device.ports.iter().all(is_plain) => Ok(None),
-            None => Err("which interface of the next router this leads to cannot be told; name it under `links`"),
-        }
     }
 }
 

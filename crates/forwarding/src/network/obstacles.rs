@@ -1,6 +1,6 @@
 //! The config lines outside the model that could change what a router does with its table.
 
-use routeproof_model::{Family, Obstacle, Router, Sources};
+use routeproof_model::{Family, Interface, Obstacle, Router, Sources};
 
 use super::{Filter, Network, nat};
 
@@ -83,8 +83,8 @@ impl Network {
         let source = sources.get(span.file);
         let head = (1..=span.line).rfind(|&line| source.line(line).starts_with(|c: char| !c.is_whitespace()))?;
         let is_block = source.line(head).starts_with("interface ");
-        let place =
-            config.interfaces.iter().position(|it| is_block && it.span.line == head && !it.addresses.is_empty())?;
+        let is_routed = |it: &Interface| !it.addresses.is_empty() || it.name.to_ascii_lowercase().starts_with("vlan");
+        let place = config.interfaces.iter().position(|it| is_block && it.span.line == head && is_routed(it))?;
         Some(self.devices[router].ports[place])
     }
 }

@@ -2,6 +2,7 @@
 
 mod effect;
 mod names;
+mod subject;
 mod update;
 mod walk;
 mod watch;
@@ -12,9 +13,9 @@ use routeproof_spec::forwarding::Property;
 use crate::addresses::{Range, range_of};
 use crate::atoms::Label;
 use crate::{Checker, Network, Outcome};
-use effect::Subject;
 pub use effect::{Breach, Change, Cycle, Effect, Overlap, Rule};
 use names::Names;
+use subject::Subject;
 pub use update::Update;
 use walk::Walker;
 use watch::Watch;
@@ -91,7 +92,7 @@ impl<'p> Stream<'p> {
         if !is_insertion {
             self.toggle(family, slot, &mut label, false);
         }
-        let subject = Subject { net: &self.net, family, block, label, is_insertion };
+        let subject = Subject { net: &self.net, family, block, depth: self.chain.len() - 1, label, is_insertion };
         let mut effect = subject.effect(&mut self.chain, &mut self.walker, self.options);
         if is_insertion {
             self.toggle(family, slot, &mut label, true);

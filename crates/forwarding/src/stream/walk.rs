@@ -1,9 +1,16 @@
 //! Searches the graph of one atom for a way back to a node.
 
-use crate::atoms::{Choice, Label};
+use crate::atoms::{Choice, Label, Nodes};
 
 /// A rule on a way, with the depth of the atom that stores it.
 pub type Taken = (Label, usize);
+
+/// The result of a search, which only the rules of some nodes bear on.
+#[derive(Clone)]
+pub struct Walk {
+    pub consulted: Nodes,
+    pub cycle: Option<Vec<Taken>>,
+}
 
 /// Its buffers serve every search.
 #[derive(Default)]
@@ -16,7 +23,12 @@ pub struct Walker {
 
 impl Walker {
     /// The rules of a cycle that starts with `first`. Those of `first`'s own node are not consulted.
-    pub fn cycle<'a>(&mut self, first: Taken, nodes: usize, choice: impl Fn(u32) -> Choice<'a>) -> Option<Vec<Taken>> {
+    pub fn cycle<'a>(
+        &mut self,
+        first: Taken,
+        nodes: usize,
+        mut choice: impl FnMut(u32) -> Choice<'a>,
+    ) -> Option<Vec<Taken>> {
         self.search += 1;
         self.seen.resize(nodes, (0, None));
         self.pending.clear();

@@ -66,7 +66,8 @@ fn update(Rule(prefix, from, to, priority): Rule, is_insertion: bool) -> Update<
 fn loops_changes_and_overlaps_are_exact() {
     let mut loops = 0;
     for (seed, mut random) in Random::seeds(40) {
-        let options = Options { changes: true, overlaps: true, refuses: seed % 3 == 0, is_baseline: seed % 5 == 0 };
+        let options =
+            Options { changes: seed % 2 == 0, overlaps: true, refuses: seed % 3 == 0, is_baseline: seed % 5 == 0 };
         let (block, mut stream, mut model) =
             (random.pick(&BLOCKS).parse().unwrap(), Stream::new(&[], options).unwrap(), Model::default());
         for line in 1..80 {
@@ -77,7 +78,7 @@ fn loops_changes_and_overlaps_are_exact() {
             let looping =
                 such_that(&|it| after.reached(&after.next(from, it) - &model.next(from, it), it).contains(from));
             assert_eq!(members([&effect.looping], block), looping, "{at}");
-            let changed = such_that(&|it| after.next(from, it) != model.next(from, it));
+            let changed = such_that(&|it| options.changes && after.next(from, it) != model.next(from, it));
             assert_eq!(members(effect.changes.iter().map(|it| &it.addresses), block), changed, "{at}");
             for cycle in &effect.cycles {
                 let hops_hold =

@@ -7,7 +7,7 @@ use routeproof_testkit::system::Folder;
 
 use crate::{finish, root, routeproof};
 
-const COMMANDS: [&str; 7] = ["diff", "verify", "inspect", "eval", "search", "lint", "stream", "init"];
+const COMMANDS: [&str; 8] = ["diff", "verify", "inspect", "eval", "search", "lint", "stream", "init"];
 
 #[test]
 fn the_published_schemas_are_current() {
