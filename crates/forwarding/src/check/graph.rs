@@ -189,6 +189,7 @@ impl<'a> Graph<'a> {
             At::Exit(port, next) => {
                 self.through(state, &[port.map(|it| &net.port(it).outbound)], self.sent(state, port, next))
             }
+            At::Own if self.diversions(&node.own).next().is_some() => self.through(state, &[Some(&node.own)], state),
             At::Own => {
                 let is_target = self.question.targets.contains(&(state.node, None));
                 self.filtered(
@@ -201,13 +202,13 @@ impl<'a> Graph<'a> {
         }
     }
 
+    fn diversions(&self, gate: &Gate) -> impl Iterator<Item = u32> {
+        gate.diversions.iter().filter(|it| it.1.is_none_or(|it| it == self.family())).map(|it| it.0)
+    }
+
     fn through(&self, state: State, gates: &[Option<&'a Gate>], next: State) -> Vec<(Step<'a>, State)> {
-        let diversions = gates
-            .iter()
-            .flatten()
-            .flat_map(|gate| &gate.diversions)
-            .filter(|it| it.1.is_none_or(|it| it == self.family()));
-        match Vec::from_iter(diversions.map(|&(doubt, _)| (Step::Plain, State { at: At::Unknown(doubt), ..state }))) {
+        let diversions = gates.iter().flatten().flat_map(|gate| self.diversions(gate));
+        match Vec::from_iter(diversions.map(|doubt| (Step::Plain, State { at: At::Unknown(doubt), ..state }))) {
             none if none.is_empty() => {
                 self.filtered(state, gates.iter().flatten().flat_map(|gate| &gate.filters), next)
             }

@@ -65,7 +65,9 @@ pub(crate) struct Node {
     pub vrf: String,
     /// By family.
     pub has_table: [bool; 2],
+    /// For all packets, and for those to the router itself.
     pub gate: Gate,
+    pub own: Gate,
 }
 
 /// What a packet must get past.

@@ -6,8 +6,10 @@ use super::{Filter, Network, nat};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Bearing {
-    /// It decides which routes there are, and the table shows the result.
-    Routes,
+    /// The table shows its result, or it acts on no packet that is forwarded.
+    Nothing,
+    /// It bears on the packets to the router itself.
+    Guards,
     /// It adds labels, which only some tables show.
     Labels,
     Drops,
@@ -18,26 +20,29 @@ enum Bearing {
     Diverts,
 }
 
-/// By words of an obstacle's reason. Any other reason is taken at its worst.
-const BEARINGS: [(&str, Bearing); 17] = [
-    ("routes of this protocol", Bearing::Routes),
-    ("does not show the address", Bearing::Routes),
-    ("routes from other tables", Bearing::Routes),
-    ("this route forwards", Bearing::Routes),
-    ("which route is installed", Bearing::Routes),
-    ("OSPF", Bearing::Routes),
-    ("RIP", Bearing::Routes),
-    ("BGP", Bearing::Routes),
-    ("keys agree", Bearing::Routes),
-    ("more than the best path", Bearing::Routes),
-    ("when a link fails", Bearing::Routes),
-    ("label switching", Bearing::Labels),
+/// By a phrase of an obstacle's reason.
+const BEARINGS: [(&str, Bearing); 10] = [
+    ("label", Bearing::Labels),
     ("port without an address", Bearing::Drops),
-    ("guards the router", Bearing::Drops),
     ("may drop packets", Bearing::Drops),
     ("a packet's source", Bearing::DropsInbound),
     ("forwarding by policy", Bearing::DivertsInbound),
+    ("does not route", Bearing::Diverts),
+    ("guards the router", Bearing::Guards),
+    ("escapes this filter", Bearing::Guards),
+    ("the router itself sends", Bearing::Nothing),
+    ("when a link fails", Bearing::Nothing),
 ];
+
+/// Any other reason with one of these words is about which routes there are.
+const OF_ROUTING: [&str; 10] = ["route", "routes", "protocol", "IGP", "OSPF", "RIP", "BGP", "keys", "path", "offset"];
+
+/// A reason that is not known is taken at its worst.
+fn bearing(reason: &str) -> Bearing {
+    let is_of_routing = reason.split(|c: char| !c.is_alphabetic()).any(|word| OF_ROUTING.contains(&word));
+    let otherwise = if is_of_routing { Bearing::Nothing } else { Bearing::Diverts };
+    BEARINGS.iter().find(|(phrase, _)| reason.contains(phrase)).map_or(otherwise, |it| it.1)
+}
 
 impl Network {
     pub(super) fn note_obstacles(&mut self, router: usize, config: &Router, hides_labels: bool, sources: &Sources) {
@@ -48,13 +53,10 @@ impl Network {
             placed.into_iter().filter(|(it, _)| it.prefix.is_none() && !(is_translated && nat::is_nat(it)))
         {
             let Obstacle { line, vrf, family, .. } = obstacle;
-            let bearing = BEARINGS
-                .iter()
-                .find(|(words, _)| line.reason.as_str().contains(words))
-                .map_or(Bearing::Diverts, |it| it.1);
+            let bearing = bearing(line.reason.as_str());
             let (doubt, nodes) = (self.doubt(line.span, line.reason.as_str()), &self.devices[router].nodes);
             let gates = match port.map(|port| &mut self.ports[port as usize]) {
-                _ if bearing == Bearing::Routes || bearing == Bearing::Labels && !hides_labels => continue,
+                _ if bearing == Bearing::Nothing || bearing == Bearing::Labels && !hides_labels => continue,
                 Some(port) if matches!(bearing, Bearing::DropsInbound | Bearing::DivertsInbound) => {
                     vec![&mut port.inbound]
                 }
@@ -63,7 +65,8 @@ impl Network {
                     let own = (0..)
                         .zip(&mut self.nodes)
                         .filter(|(id, it)| nodes.contains(id) && vrf.as_ref().is_none_or(|vrf| *vrf == it.vrf));
-                    own.map(|(_, node)| &mut node.gate).collect()
+                    own.map(|(_, node)| if bearing == Bearing::Guards { &mut node.own } else { &mut node.gate })
+                        .collect()
                 }
             };
             for gate in gates {
