@@ -37,7 +37,7 @@ fn resolve(text: &str) -> Result<Spec, Problem> {
 pub fn check_document(text: &str) {
     let Ok(text) = routeproof_syntax::decode(text.into()) else { return };
     match resolve(&text) {
-        Ok(spec) => assert!(!spec.properties.is_empty()),
+        Ok(spec) => assert!(spec.properties.len() + spec.traffic.len() + spec.forwarding.properties.len() > 0),
         Err(problem) => assert_within(problem.span, &text),
     }
 }
