@@ -87,6 +87,8 @@ impl<'a> Case<'_, 'a> {
     /// Computes the routes under `failed`, in each order of events that may matter.
     pub fn replay(&self, failed: &[usize], memo: &mut Memo) -> (Judgement, Option<Offence<'a>>) {
         let (net, mut judgement) = (self.net(), Judgement::default());
+        // An offence that rests on a guess counts only if no state is without one.
+        let (mut guessed, mut guesses, mut is_in_all) = (None, Vec::new(), true);
         let offence = State::each(self.graph, failed, memo, |state| {
             let flows: Vec<Flow> = self.legs.iter().map(|leg| leg.flow(net, state)).collect();
             let own = flows[0]
@@ -97,10 +99,15 @@ impl<'a> Case<'_, 'a> {
             let is_about_arrival =
                 matches!(self.expect, Expectation::Reachable | Expectation::Blocked | Expectation::LoopFree);
             state.doubts.retain(|doubt| !(doubt.is_about_choice && is_sure && is_about_arrival));
-            if let Some(ways) = self.offence(&flows, false).filter(|_| state.doubts.is_empty()) {
-                let is_one_of_several = state.is_one_of_several();
-                return ControlFlow::Break(Offence { ways: flows.into_iter().zip(ways).collect(), is_one_of_several });
-            }
+            let (certain, own_guesses) =
+                (self.offence(&flows, false).filter(|_| state.doubts.is_empty()), state.guesses());
+            let is_one_of_several = state.is_one_of_several();
+            let found =
+                |flows: Vec<_>, ways| Offence { ways: flows.into_iter().zip(ways).collect(), is_one_of_several };
+            let certain = match certain {
+                Some(ways) if own_guesses.is_empty() => return ControlFlow::Break(found(flows, ways)),
+                other => other,
+            };
             if let Some(ways) = self.offence(&flows, true) {
                 judgement.doubts.extend(self.legs.iter().zip(&ways).flat_map(|(leg, way)| acl_doubts(net, leg, way)));
             }
@@ -112,9 +119,16 @@ impl<'a> Case<'_, 'a> {
                 ),
             });
             judgement.doubts.append(&mut state.doubts);
-            judgement.reruns += state.reruns + usize::from(state.is_one_of_several());
+            judgement.reruns += state.reruns + usize::from(is_one_of_several || !own_guesses.is_empty());
+            is_in_all &= certain.is_some();
+            if let Some(ways) = certain {
+                guessed.get_or_insert(found(flows, ways));
+                guesses.extend(own_guesses);
+            }
             ControlFlow::Continue(())
         });
+        judgement.doubts.append(&mut guesses);
+        let offence = offence.or(guessed.filter(|_| is_in_all));
         judgement.is_broken = offence.is_some();
         judgement.hot.sort_unstable();
         judgement.hot.dedup();

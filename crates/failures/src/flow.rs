@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::classes::{Class, Fate};
 use crate::destination::Destination;
 use crate::network::{Hop, Network, Side};
-use crate::routes::{DEPTH, Entry, Exit, State};
+use crate::routes::{Entry, Exit, State};
 
 /// One class, from one router to one destination.
 #[derive(Clone, Copy)]
@@ -153,7 +153,7 @@ impl Leg<'_> {
     /// By the routes of `state`.
     pub fn flow<'a>(&self, net: &Network, state: &mut State<'_, 'a>) -> Flow<'a> {
         let mut routes = FxHashMap::default();
-        let flow = self.explore(net, |router| match state.lookup(router, &self.destination.prefixes, DEPTH) {
+        let flow = self.explore(net, |router| match state.lookup(router, &self.destination.prefixes, net.depth) {
             Some(found) => {
                 let exits = routes.entry(router).or_insert(found).1.exits.iter().copied();
                 self.moves(net, exits, &|port| state.is_up(port))

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use routeproof_model::eval::Step;
-use routeproof_model::{IpNet, Packet, Span};
+use routeproof_model::{IpNet, Packet, Span, classful};
 
 use crate::flow::{Ending, Flow, Leg, Move};
 use crate::network::{Link, Network, Side};
@@ -113,8 +113,23 @@ impl Trip {
             (*span, format!("{first} and {second} exchange no routes: {reason}"))
         };
         let mut faults: Vec<(Span, String)> = faults.map(words).collect();
+        faults.extend(is_lost.then(|| left_out_by_rip(net, leg)).flatten());
         faults.sort();
         faults.dedup();
         Trip { packet, stops, ending, faults }
     }
+}
+
+/// Why a router on the destination's subnet does not put that in a RIP update.
+fn left_out_by_rip(net: &Network, leg: &Leg) -> Option<(Span, String)> {
+    let segment = &net.segments[leg.destination.segment?];
+    let ports = segment.ports.iter().filter(|&&port| net.rip.links[port].is_some());
+    let mut listeners = ports.flat_map(|&port| &net.rip.listeners[net.ports[port].router]);
+    let listener = listeners.find(|it| !it.carries(segment.subnet))?;
+    let [sender, receiver] = [listener.hop.to, listener.hop.out].map(|port| net.name(net.ports[port].router));
+    let reason = match listener.gets_summary(classful(segment.subnet.addr()).trunc()) {
+        true => "RIP summarises it to its classful network",
+        false => "RIP version 1 carries only subnets with the mask of the link",
+    };
+    Some((listener.sender.summarises?, format!("{sender} does not send {} to {receiver}: {reason}", segment.subnet)))
 }

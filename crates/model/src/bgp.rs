@@ -152,6 +152,8 @@ pub struct Peering {
     pub local_as: Setting<Option<u32>>,
     /// The configured source address. Without one it is that of the interface toward the peer.
     pub local_address: Option<IpAddr>,
+    /// A digest of its password, if the config shows one.
+    pub password: Option<u32>,
     pub shutdown: Setting<bool>,
     /// At most one for each family.
     pub exchanges: Vec<Exchange>,

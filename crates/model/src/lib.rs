@@ -41,14 +41,18 @@ pub use community::{Community, CommunityKind, CommunityMatcher, CommunityPattern
 pub use condition::{Cond, List, ListEntry, Test};
 pub use fingerprint::Fingerprint;
 pub use ipnet::IpNet;
-pub use ospf::{AreaKind, Ospf, OspfArea, OspfLink, OspfNetwork};
+pub use ospf::{AreaFilter, AreaKind, Mtu, Ospf, OspfArea, OspfKey, OspfLink, OspfNetwork};
 pub use packet::{Fragment, Group, Header, Match, Packet, Values, address_number};
 pub use policy::{Action, Attribute, Changes, Decision, Filter, Node, Policy, Stmt, Unmodelled};
-pub use prefix::{Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRange, PrefixShape, address_bits};
+pub use prefix::{
+    Family, Lookup, MaskedPrefix, PrefixEntry, PrefixList, PrefixRange, PrefixShape, address_bits, classful,
+};
 pub use protocols::{PROTOCOLS, protocol_number};
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
 pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
-pub use routing::{Feed, FeedSource, Forwarding, ForwardingAddress, Obstacle, OspfKind, Rip, RipLink, Selection};
+pub use routing::{
+    Feed, FeedSource, Forwarding, ForwardingAddress, Obstacle, OspfKind, Rip, RipLink, RipVersions, Selection,
+};
 pub use secrets::hide_secrets;
 pub use source::{FileId, Label, Problem, Source, Sources, Span, Spans};
 pub use suggest::nearest;

@@ -1,10 +1,11 @@
 //! An OSPF process, with all inheritance and vendor defaults resolved.
 
+use std::net::Ipv4Addr;
 use std::sync::Arc;
 
 use ipnet::IpNet;
 
-use crate::{Family, Feed, Policy, Setting, Span};
+use crate::{Family, Feed, Fingerprint, Policy, Setting, Span};
 
 #[derive(Debug)]
 pub struct Ospf {
@@ -14,6 +15,8 @@ pub struct Ospf {
     /// The process's number or tag. It means nothing to other routers.
     pub name: String,
     pub span: Span,
+    /// If a line states it.
+    pub router_id: Option<Setting<Ipv4Addr>>,
     pub links: Vec<OspfLink>,
     /// Only those that are not plain, or that summarise.
     pub areas: Vec<OspfArea>,
@@ -30,6 +33,17 @@ pub struct Ospf {
     pub distances: [u32; 3],
     /// A route that it denies stays out of this router's table, though other routers still count on it.
     pub table_filter: Option<Arc<Policy>>,
+    pub area_filters: Vec<AreaFilter>,
+    /// The most equal paths that it uses, if a line says so.
+    pub most_paths: Option<Setting<u32>>,
+}
+
+/// A border router announces into the area, or from it into others, only the prefixes that the policy permits.
+#[derive(Debug, Hash)]
+pub struct AreaFilter {
+    pub area: u32,
+    pub is_inbound: bool,
+    pub policy: Arc<Policy>,
 }
 
 /// An interface that is in the process.
@@ -48,7 +62,54 @@ pub struct OspfLink {
     pub dead: Setting<u32>,
     pub priority: Setting<u32>,
     pub authenticated: Setting<bool>,
+    /// What it authenticates with. Empty if the config does not show that.
+    pub keys: Vec<OspfKey>,
     pub bfd: Setting<bool>,
+    pub mtu: Setting<Mtu>,
+    /// It takes a neighbor whose MTU is greater than its own.
+    pub ignores_mtu: bool,
+}
+
+/// The size of the largest IP packet that an interface sends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mtu {
+    Bytes(u32),
+    /// The host sets it, and not the config.
+    OfHost,
+    Unknown,
+}
+
+impl Mtu {
+    /// Of Ethernet.
+    pub const USUAL: u32 = 1500;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OspfKey {
+    /// The number of an MD5 key. A simple password has none.
+    pub id: Option<u32>,
+    /// Of the key as it is written, with any reversible encoding undone.
+    pub whole: Fingerprint,
+    /// Of the part that OSPF has room for. `None` if the key is encrypted.
+    pub used: Option<Fingerprint>,
+}
+
+impl OspfKey {
+    /// RFC 2328, D.2 and D.3.
+    pub fn plain(id: Option<u32>, key: &[u8]) -> OspfKey {
+        let room = if id.is_some() { 16 } else { 8 };
+        OspfKey { id, whole: Fingerprint::of(&key), used: Some(Fingerprint::of(&&key[..key.len().min(room)])) }
+    }
+
+    pub fn encrypted(id: Option<u32>, text: &str) -> OspfKey {
+        OspfKey { id, whole: Fingerprint::of(&text), used: None }
+    }
+
+    /// `None` if it cannot be told.
+    pub fn agrees_with(&self, other: &OspfKey) -> Option<bool> {
+        let differs = self.id != other.id || self.used.zip(other.used).is_some_and(|(own, other)| own != other);
+        (differs || self == other).then_some(!differs)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

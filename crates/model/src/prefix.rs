@@ -60,6 +60,17 @@ pub fn address_bits(address: IpAddr) -> u128 {
     }
 }
 
+/// The network of class A, B or C that holds an IPv4 address, with its host bits.
+pub fn classful(address: IpAddr) -> IpNet {
+    let length = match address_bits(address) >> 120 {
+        _ if address.is_unspecified() => 0,
+        0..128 => 8,
+        128..192 => 16,
+        _ => 24,
+    };
+    IpNet::new_assert(address, length)
+}
+
 /// The prefixes inside `net` whose length is in `min..=max`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PrefixRange {

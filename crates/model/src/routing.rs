@@ -66,6 +66,22 @@ pub struct RipLink {
     /// metric in the update, and [`crate::Scalar::Protocol`] says where a route that is sent came from.
     pub takes: Option<Arc<Policy>>,
     pub sends: Option<Arc<Policy>>,
+    pub versions: RipVersions,
+    /// The line by which it sends the subnets of other classful networks as those networks, if it does.
+    pub summarises: Option<Span>,
+}
+
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct RipVersions {
+    /// Version 1 carries no masks.
+    pub sends_first: bool,
+    /// `None` if it is not known.
+    pub takes_first: Option<bool>,
+    pub takes_second: bool,
+}
+
+impl RipVersions {
+    pub const SECOND: RipVersions = RipVersions { sends_first: false, takes_first: None, takes_second: true };
 }
 
 /// How a router turns routes into forwarding, where vendors differ.
@@ -79,6 +95,8 @@ pub struct Forwarding {
     pub redistributes_attached: bool,
     /// A static route's next hop must lie in a connected subnet.
     pub needs_direct_next_hops: bool,
+    /// A default route may be enough to reach a static route's next hop.
+    pub may_resolve_by_default: bool,
     /// The addresses of HSRP, VRRP and their kin. Any router that has one may be the one that answers for it.
     pub virtual_addresses: Vec<Setting<IpAddr>>,
     /// A route outside BGP may be enough to activate an aggregate.

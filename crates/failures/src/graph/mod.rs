@@ -26,7 +26,10 @@ enum Process {
 
 #[derive(Clone, Copy)]
 enum Edge<'a> {
-    Ospf(Hop),
+    Ospf {
+        hop: Hop,
+        needs_elector: bool,
+    },
     /// A place among the sender's listeners.
     Rip(usize),
     Session(usize),
@@ -95,7 +98,7 @@ impl<'a> Graph<'a> {
         for process in net.ospf.of_router(router) {
             for user in net.ospf.nodes[net.ospf.processes[process].nodes.clone()].iter().flat_map(|node| &node.users) {
                 let to = (net.ospf.router_of(user.node), Process::Ospf(net.ospf.nodes[user.node].process));
-                add(Process::Ospf(process), to, Edge::Ospf(user.hop));
+                add(Process::Ospf(process), to, Edge::Ospf { hop: user.hop, needs_elector: !user.electors.is_empty() });
             }
         }
         for (place, listener) in net.rip.listeners[router].iter().enumerate() {

@@ -136,6 +136,11 @@ impl<'a> Walk<'_, 'a> {
             }
         }
         for router in 0..net.routers.len() {
+            if net.rip.summaries.contains(&prefix) && net.rip.listeners[router].iter().any(|it| it.gets_summary(prefix))
+            {
+                self.make_up(router, Process::Rip);
+                self.spread.is_recursive = true;
+            }
             for (into, feeds) in net.feeds(router).filter(|_| is_default) {
                 if feeds.iter().any(|feed| matches!(feed.source, FeedSource::Default { always: true })) {
                     self.make_up(router, into.map_or(Process::Rip, Process::Ospf));
@@ -172,6 +177,16 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
+    /// In an NSSA, the forwarding address may be on any of the process's subnets.
+    fn toward_own_addresses(&mut self, process: usize) {
+        let net = self.net;
+        let nodes = net.ospf.nodes[net.ospf.processes[process].nodes.clone()].iter().filter(|node| node.is_nssa());
+        for &to in nodes.flat_map(|node| &node.ports) {
+            self.spread.hops.extend(net.facing(to).map(|out| Hop { out, to }));
+            self.spread.is_closed = false;
+        }
+    }
+
     fn follow_static(&mut self, router: usize, route: &StaticRoute) {
         let net = self.net;
         self.spread.is_recursive |= route.protocol == Protocol::Aggregate;
@@ -187,7 +202,8 @@ impl<'a> Walk<'_, 'a> {
         let stands_in = |prefix: IpNet| {
             let is_own =
                 ports.iter().any(|&port| net.ports[port].address.trunc() == prefix && net.facing(port).count() < 2);
-            prefix != route.prefix && prefix.prefix_len() > 0 && (!is_own || net.statics.contains_key(&prefix))
+            let may_resolve = prefix.prefix_len() > 0 || net.routers[router].forwarding.may_resolve_by_default;
+            prefix != route.prefix && may_resolve && (!is_own || net.statics.contains_key(&prefix))
         };
         let is_named = matches!(route.next_hop, StaticNextHop::Via { interface: Some(_), .. });
         let may_fail = ports.is_empty() || ports.iter().all(|&port| net.ports[port].link.is_some());
@@ -296,13 +312,16 @@ impl<'a> Walk<'_, 'a> {
                             sources.iter().any(|&it| may_permit(policy, &own_route(self.prefix, it, None)))
                         })
                     };
-                    if may_pass(&listener.sender.sends) && may_pass(&listener.receiver.takes) {
+                    if listener.carries(self.prefix)
+                        && may_pass(&listener.sender.sends)
+                        && may_pass(&listener.receiver.takes)
+                    {
                         Passes::Perhaps
                     } else {
                         Passes::Never
                     }
                 }
-                Edge::Ospf(_) => Passes::Surely,
+                Edge::Ospf { .. } => Passes::Perhaps,
             }
         };
         self.routes(router, from)
@@ -313,14 +332,18 @@ impl<'a> Walk<'_, 'a> {
 
     fn follow(&mut self, edge: EdgeReference<Edge<'a>>) {
         let (net, (router, from), weight) = (self.net, self.graph.processes[edge.source()], *edge.weight());
-        let passes = if let Edge::Ospf(_) = weight { Passes::Surely } else { self.passes(weight, router, from) };
+        let passes = if let Edge::Ospf { needs_elector: false, .. } = weight {
+            Passes::Surely
+        } else {
+            self.passes(weight, router, from)
+        };
         if passes == Passes::Never {
             return;
         }
         self.reach(edge.target());
         let is_attached = self.attached.contains(&router);
         let hop = match weight {
-            Edge::Ospf(hop) => Some(hop),
+            Edge::Ospf { hop, .. } => Some(hop),
             Edge::Rip(place) => Some(net.rip.listeners[router][place].hop),
             Edge::Session(id) => {
                 let session = &net.bgp.all[id];
@@ -338,6 +361,9 @@ impl<'a> Walk<'_, 'a> {
         let is_fed = matches!((weight, self.graph.processes[edge.target()].1), (Edge::Feed(_), Process::Ospf(_)));
         if is_fed && (from != Process::Own || self.statics.iter().any(|(at, _)| *at == router)) {
             self.across_shared_subnets(router);
+        }
+        if let (true, Process::Ospf(process)) = (is_fed, self.graph.processes[edge.target()].1) {
+            self.toward_own_addresses(process);
         }
         if std::mem::discriminant(&from) != std::mem::discriminant(&self.graph.processes[edge.target()].1)
             || hop.is_none()

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use routeproof_model::pipeline::{self, Ends};
 use routeproof_model::topology::{End, Topology};
 use routeproof_model::{
-    Action, Cond, Direction, Exchange, Knob, NextHop, NextHopMode, Node, PathEdit, Peer, PeeringKind, Policy,
+    Action, Cond, Direction, Exchange, IpNet, Knob, NextHop, NextHopMode, Node, PathEdit, Peer, PeeringKind, Policy,
     RemovePrivate, Scalar, Span, Stmt, Test, Tuning,
 };
 
@@ -26,17 +26,29 @@ pub(crate) enum Power {
     Anything,
 }
 
+/// Whether one end can open a session: it must call from the address that the other expects.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Calls {
+    Never,
+    Always,
+    /// It has no set source, so its packets must leave by the interface with that address.
+    ByItsPort,
+}
+
 pub(crate) struct Session<'a> {
     /// These are the sender's, then the receiver's.
     pub routers: [usize; 2],
     pub addresses: [IpAddr; 2],
     pub exchanges: [&'a Exchange; 2],
     pub spans: [Span; 2],
+    pub calls: [Calls; 2],
     /// From the receiver to the sender, if the addresses are on one segment.
     pub hop: Option<Hop>,
     /// The most routers that its packets may pass to.
     pub reach: usize,
     pub power: Power,
+    /// The subnet of an external session, if it has other routers whose addresses may be passed on as next hops.
+    pub third_parties: Option<IpNet>,
     /// It may make a longer path the preferred one.
     pub ranks: bool,
     policies: OnceLock<Policies>,
@@ -163,36 +175,64 @@ impl<'a> Network<'a> {
         let reach = if exchanges[0].kind.value.is_internal() { 255 } else { hops(0).min(hops(1)).unwrap_or(0) };
         let [authenticates, is_passive] =
             [Knob::Authentication, Knob::Passive].map(|knob| tuned(knob).map(|it| it.is_some()));
+        let calls = [0, 1].map(|side| match is_passive[side] {
+            true => Calls::Never,
+            false => self.calls(ends[side], [sender, receiver][side]),
+        });
+        let passwords = ends[0].peering.password.zip(ends[1].peering.password);
         let mut fault = [
             (hop.is_none() && reach == 0, "eBGP needs multihop on both ends between these addresses"),
             (authenticates[0] != authenticates[1], "only one authenticates BGP"),
+            (passwords.is_some_and(|(own, other)| own != other), "their BGP passwords differ"),
             (is_passive == [true; 2], "both wait for the other to open the BGP session"),
+            (calls == [Calls::Never; 2], "neither opens the BGP session from the address that the other expects"),
         ]
         .into_iter()
         .find_map(|(is_so, reason)| is_so.then_some((spans[0], reason)));
         if let Some(hop) = hop {
-            fault = fault.or(self.stopped(hop, [receiver, sender]).map(|line| (line, "an ACL drops BGP")));
+            fault = fault
+                .or(self.stopped(hop, [receiver, sender], [calls[1], calls[0]]).map(|line| (line, "an ACL drops BGP")));
         }
         if let Some((span, reason)) = fault {
             self.faults.push((routers, span, reason.to_owned()));
             return None;
         }
-        let power = if hop.is_some() { power(exchanges) } else { Power::Anything };
+        let ids = routers.map(|router| self.bgp_of(router).and_then(|bgp| bgp.router_id));
+        if ids[0].is_some() && ids[0] == ids[1] {
+            self.doubts.push((routers[0], Doubt::new(spans[0], "both ends of this session have one router ID")));
+        }
+        let is_plain = exchanges[0].kind.value == PeeringKind::External
+            && exchanges[0].export.next_hop.value == NextHopMode::Standard;
+        let shared = hop.filter(|hop| is_plain && self.facing(hop.out).count() > 1);
+        let third_parties = shared.map(|hop| self.ports[hop.out].address.trunc());
+        let power = if hop.is_some() && shared.is_none() { power(exchanges) } else { Power::Anything };
         Some(Session {
             routers,
             addresses: [sender, receiver],
             exchanges,
             spans,
+            calls,
             hop,
             reach,
             power,
+            third_parties,
             ranks: ranks(exchanges),
             policies: OnceLock::new(),
         })
     }
 
+    fn calls(&self, end: &End, expected: IpAddr) -> Calls {
+        let is_wired = |&port: &usize| self.ports[port].router == end.router && !self.ports[port].is_loopback();
+        match self.routers[end.router].local_address(end.vrf, end.peering) {
+            _ if end.peering.peer.address().is_none() => Calls::Never,
+            Some(source) if source == expected => Calls::Always,
+            _ if end.peering.local_address.is_none() && self.owners(expected).iter().any(is_wired) => Calls::ByItsPort,
+            _ => Calls::Never,
+        }
+    }
+
     /// The line that keeps either end from opening a session over `hop`.
-    fn stopped(&mut self, hop: Hop, [own, other]: [IpAddr; 2]) -> Option<Span> {
+    fn stopped(&mut self, hop: Hop, [own, other]: [IpAddr; 2], calls: [Calls; 2]) -> Option<Span> {
         let back = Hop { out: hop.to, to: hop.out };
         let mut attempt = |hops: [Hop; 2], ends| {
             hops.into_iter().zip(handshake(ends)).find_map(|(hop, packet)| {
@@ -200,7 +240,9 @@ impl<'a> Network<'a> {
                 passage.map_err(|doubt| self.doubts.push((self.ports[hop.out].router, doubt))).ok()?
             })
         };
-        attempt([hop, back], [own, other]).and(attempt([back, hop], [other, own]))
+        let attempts = [([hop, back], [own, other]), ([back, hop], [other, own])].into_iter().zip(calls);
+        let made = attempts.filter(|(_, calls)| *calls != Calls::Never);
+        made.map(|((hops, ends), _)| attempt(hops, ends)).reduce(Option::and)?
     }
 }
 

@@ -15,6 +15,14 @@ const CS6: u128 = 48;
 /// The line that drops a packet, if one does.
 pub(crate) type Passage = Result<Option<Span>, Doubt>;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Igp {
+    Ospf,
+    Rip,
+    /// Version 1.
+    BroadcastRip,
+}
+
 fn packet(protocol: u128, [from, to]: [IpAddr; 2], more: &[(Header, u128)]) -> Packet {
     let mut packet = Packet::new(Family::of(to));
     let addresses = [(Header::Src, address_number(from)), (Header::Dst, address_number(to))];
@@ -54,17 +62,40 @@ impl Network<'_> {
         Ok(None)
     }
 
+    /// Whether the filters let an IGP's packets make `hop`.
+    pub(super) fn is_heard(&mut self, hop: Hop, igp: Igp) -> bool {
+        let is_ospf = igp == Igp::Ospf;
+        let routers = [hop.out, hop.to].map(|port| self.ports[port].router);
+        let [own, other] = [hop.out, hop.to].map(|port| &self.ports[port]);
+        let doubt = match self.igp_passages(hop, igp) {
+            _ if own.address == other.address => Doubt::new(
+                own.span,
+                format!("{} has this address too, and they run an IGP on it", self.name(other.router)),
+            ),
+            [Ok(Some(line)), _] => {
+                self.faults.push((routers, line, format!("an ACL drops {}", if is_ospf { "OSPF" } else { "RIP" })));
+                return false;
+            }
+            [_, Ok(Some(line))] if is_ospf => Doubt::new(line, "this drops OSPF's unicast packets, but not its hellos"),
+            [Err(doubt), _] | [_, Err(doubt)] => doubt,
+            _ => return true,
+        };
+        self.doubts.push((routers[0], doubt));
+        true
+    }
+
     /// What becomes of an IGP's packets to its multicast group, and of those to the neighbor itself.
-    pub(super) fn igp_passages(&self, hop: Hop, is_ospf: bool) -> [Passage; 2] {
-        let (protocol, group, port) = match (is_ospf, self.family) {
-            (true, _) => (89, 5, 0),
-            (false, Family::Ipv4) => (17, 9, 520),
-            (false, Family::Ipv6) => (17, 9, 521),
+    fn igp_passages(&self, hop: Hop, igp: Igp) -> [Passage; 2] {
+        let (protocol, group, port) = match (igp, self.family) {
+            (Igp::Ospf, _) => (89, 5, 0),
+            (Igp::BroadcastRip, _) => (17, 0xffff_ffff, 520),
+            (Igp::Rip, Family::Ipv4) => (17, 9, 520),
+            (Igp::Rip, Family::Ipv6) => (17, 9, 521),
         };
         // IPv6 neighbors talk between link-local addresses, which a config need not show.
         let (own, neighbor, group) = match self.family {
             Family::Ipv4 => {
-                (self.ports[hop.out].address.addr(), self.ports[hop.to].address.addr(), 0xe000_0000 + group)
+                (self.ports[hop.out].address.addr(), self.ports[hop.to].address.addr(), 0xe000_0000 | group)
             }
             Family::Ipv6 => {
                 (self.family.address(0xfe80 << 112 | 1), self.family.address(0xfe80 << 112 | 2), 0xff02 << 112 | group)

@@ -1,8 +1,10 @@
 //! The layer-3 topology of one VRF and family, and who exchanges routes over it.
 
+mod adjacency;
 mod bgp;
 mod control;
-mod igp;
+mod ospf;
+mod rip;
 mod wiring;
 
 use std::collections::BTreeSet;
@@ -11,14 +13,19 @@ use std::sync::Arc;
 
 use routeproof_model::topology::Topology;
 use routeproof_model::{
-    Acl, AreaKind, Attachment, Bgp, Family, Feed, Interface, IpNet, Protocol, Router, Span, StaticRoute, Vrf,
+    Acl, AreaKind, Attachment, Bgp, Family, Feed, Interface, IpNet, Protocol, Router, Span, StaticNextHop, StaticRoute,
+    Vrf,
 };
 use rustc_hash::FxHashMap;
 
 use crate::Doubt;
-pub(crate) use bgp::{Power, Session, Sessions};
+pub(crate) use bgp::{Calls, Power, Session, Sessions};
 pub(crate) use control::handshake;
-pub(crate) use igp::{Node, Ospfs, Process, Rips, UNKNOWN_COST};
+pub(crate) use ospf::{Adjacency, Node, Ospfs, Process, UNKNOWN_COST};
+pub(crate) use rip::{Listener, Rips};
+
+/// The least is for a BGP route on another. Routers give up on a chain of static routes at about the greatest.
+const DEPTHS: (u8, u8) = (2, 9);
 
 /// One address of an interface that is not shut down.
 pub(crate) struct Port<'a> {
@@ -102,6 +109,8 @@ pub struct Network<'a> {
     pub(crate) faults: Vec<([usize; 2], Span, String)>,
     /// For each router, the lowest one that wires connect it to.
     pub(crate) parts: Vec<usize>,
+    /// How many times a next hop or a session may rest on a route that itself needs another.
+    pub(crate) depth: u8,
 }
 
 impl<'a> Network<'a> {
@@ -124,6 +133,7 @@ impl<'a> Network<'a> {
             doubts_of: FxHashMap::default(),
             faults: Vec::new(),
             parts: Vec::new(),
+            depth: DEPTHS.0,
         };
         network.wire();
         network.ospf = network.find_ospf();
@@ -132,6 +142,7 @@ impl<'a> Network<'a> {
         (0..network.routers.len()).for_each(|router| network.survey(router));
         network.prefixes.extend(network.segments.iter().map(|segment| segment.subnet));
         network.prefixes.extend(network.statics.keys().chain(network.ospf.stubs.keys()));
+        network.find_rip_summaries();
         network.doubt_prefix_limits();
         network
     }
@@ -143,6 +154,12 @@ impl<'a> Network<'a> {
         for route in vrf.static_routes.iter().filter(|route| is_ours(&route.prefix)) {
             self.statics.entry(route.prefix).or_default().push((router, route));
         }
+        let is_distant = |route: &&StaticRoute| match route.next_hop {
+            StaticNextHop::Via { address: Some(it), interface: None } => self.toward(router, it).is_empty(),
+            _ => false,
+        };
+        let distant = vrf.static_routes.iter().filter(|route| is_ours(&route.prefix)).filter(is_distant);
+        self.depth = self.depth.max(DEPTHS.0 + distant.take(usize::from(DEPTHS.1 - DEPTHS.0)).count() as u8);
         let mut doubts = Vec::new();
         for obstacle in &self.routers[router].forwarding.obstacles {
             if obstacle.vrf.as_ref().is_none_or(|it| *it == self.vrf) && obstacle.family.is_none_or(|it| it == family) {

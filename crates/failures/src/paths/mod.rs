@@ -275,7 +275,8 @@ impl<'a> Pair<'_, 'a> {
                 judgement.doubts.append(&mut state.doubts);
                 judgement.reruns += state.reruns + usize::from(state.is_one_of_several());
                 if first.as_ref().is_some_and(|first| first.moves != flow.moves) {
-                    judgement.doubts.push(Doubt::new(net.ports[leg.port].span, "routing can settle in several states"));
+                    let several = Doubt::new(net.ports[leg.port].span, "routing can settle in several states");
+                    judgement.doubts.push(state.guesses().pop().unwrap_or(several));
                 }
                 first.get_or_insert(flow);
                 ControlFlow::<()>::Continue(())

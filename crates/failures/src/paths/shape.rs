@@ -47,7 +47,7 @@ impl Shapes {
                 own.area,
                 own.settings,
                 process.config.distances,
-                &process.config.table_filter,
+                (&process.config.table_filter, &process.config.area_filters, &process.config.most_paths),
             )
         };
         let users =
@@ -57,7 +57,10 @@ impl Shapes {
         let borders = net.ospf.processes.iter().filter(|it| it.nodes.len() > 1).flat_map(|it| it.nodes.clone());
         let borders =
             of_set(borders.map(|id| (node(id), of_set(net.ospf.nodes[id].ports.iter().map(|&port| ports[port])))));
-        let ospf = of_set(users().map(|(id, user)| (node(id), node(user.node), hop(user.hop), user.cost / unit)));
+        let ospf = of_set(users().map(|(id, user)| {
+            let electors = of_set(user.electors.iter().map(|&port| ports[port]));
+            (node(id), node(user.node), hop(user.hop), user.cost / unit, electors)
+        }));
         let router = |id: usize| {
             let (own, forwarding) = (&net.routers[id], &net.routers[id].forwarding);
             let feeds: Vec<_> = net
@@ -74,9 +77,15 @@ impl Shapes {
                     .map(|it| (&it.vrf, format!("{:?}", it.knob), &it.value)),
             );
             let distances = of_set(own.distances.iter().map(|it| (&it.vrf, it.family, it.class as u8, it.value.value)));
+            // These decide whether a route that it brings in has a forwarding address.
+            let feeding = net.ospf.processes[net.ospf.of_router(id)].iter().filter(|it| !it.config.feeds.is_empty());
+            let links = of_set(feeding.flat_map(|it| &it.config.links).map(|link| {
+                let own = of_set(net.ports_named(id, &link.interface).map(|port| ports[port]));
+                (own, link.passive.value, link.network.value as u8)
+            }));
             (
                 name(id),
-                feeds,
+                (feeds, links),
                 net.rip.processes[id],
                 bgp,
                 tunings,
@@ -90,14 +99,15 @@ impl Shapes {
                 it.routers.map(name),
                 it.addresses,
                 it.hop.map(hop),
-                it.reach,
+                (it.reach, it.calls, it.third_parties),
                 kinds,
                 &policies.export,
                 &policies.import,
                 &policies.default_route,
             )
         });
-        let listeners = net.rip.listeners.iter().flatten().map(|it| (hop(it.hop), it.sender, it.receiver));
+        let listeners =
+            net.rip.listeners.iter().flatten().map(|it| (hop(it.hop), it.sender, it.receiver, it.classful_on));
         let all_ports = net.ports.iter().enumerate().map(|(id, it)| {
             (
                 ports[id],
@@ -106,12 +116,15 @@ impl Shapes {
                 Side::ALL.map(|side| Vec::from_iter(it.filters(side).iter().map(|it| &it.0.acl))),
             )
         });
-        let handling = net
-            .routers
-            .iter()
-            .map(|it| &it.forwarding)
-            .enumerate()
-            .map(|(id, it)| (name(id), it.filters_own_packets, it.needs_direct_next_hops, &it.virtual_addresses));
+        let handling = net.routers.iter().map(|it| &it.forwarding).enumerate().map(|(id, it)| {
+            (
+                name(id),
+                it.filters_own_packets,
+                it.needs_direct_next_hops,
+                it.may_resolve_by_default,
+                &it.virtual_addresses,
+            )
+        });
         let mut shapes = Shapes {
             ports: ports.to_vec(),
             wires: of_set(net.ports.iter().enumerate().filter_map(|(id, it)| {
@@ -170,8 +183,10 @@ impl Shapes {
             let is_plain = spread.feeders.is_empty() && !spread.has_rip && !spread.has_bgp && !spread.is_recursive;
             let has_guesses = spread.has_ospf && !net.ospf.guessed.is_empty();
             // A range or an aggregate follows the prefixes inside it.
+            // So does an external route the subnet of its forwarding address.
+            let may_forward = !is_plain && spread.has_ospf && !spread.delivers;
             let is_tied_to_others =
-                spread.is_recursive || has_guesses || !is_plain && net.inside(prefix).next().is_some();
+                spread.is_recursive || may_forward || has_guesses || !is_plain && net.inside(prefix).next().is_some();
             let guesses =
                 of_set(net.ospf.guessed.iter().map(|&(node, _)| net.name(net.ospf.router_of(node)).to_lowercase()));
             let ospf = (spread.has_ospf || spread.is_recursive).then_some((

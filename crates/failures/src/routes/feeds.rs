@@ -25,8 +25,9 @@ pub(super) struct External {
     pub kind: OspfKind,
     pub metric: u32,
     pub tag: u32,
-    /// The exit that its forwarding address stands for.
+    /// The exit that its forwarding address stands for, or the port that has it.
     pub via: Option<Exit>,
+    pub enters_nssa: bool,
     pub why: Why,
     pub span: Span,
 }
@@ -149,9 +150,12 @@ impl<'a> State<'_, 'a> {
             match process {
                 Some(process) => {
                     // A default route that is made up has no next hop.
-                    let from = slot.best.as_ref().filter(|_| prefix.prefix_len() > 0 || !is_made_up(feeds, span));
+                    let default = default_feed(feeds, span);
+                    let from = slot.best.as_ref().filter(|_| default != Some(true));
                     let via = from.and_then(|entry| self.forwarding_address(process, &entry.exits, span));
-                    offers.ospf.push(External { process, kind, metric, tag, via, why, span });
+                    let enters_nssa = self.enters_nssa(process, default.is_some(), span);
+                    let via = via.or_else(|| enters_nssa.then(|| self.own_address(process, span))?);
+                    offers.ospf.push(External { process, kind, metric, tag, via, enters_nssa, why, span });
                 }
                 None => offers.rip = Some((id, why)),
             }
@@ -220,6 +224,10 @@ fn is_learned(entry: &Entry) -> bool {
     matches!(entry.source, Source::Ospf(..) | Source::Rip | Source::Bgp(_))
 }
 
-fn is_made_up(feeds: &[Feed], span: Span) -> bool {
-    feeds.iter().any(|feed| feed.span == span && matches!(feed.source, FeedSource::Default { always: true }))
+/// If the statement at `span` is for the default route: whether it says `always`.
+fn default_feed(feeds: &[Feed], span: Span) -> Option<bool> {
+    feeds.iter().find_map(|feed| match feed.source {
+        FeedSource::Default { always } if feed.span == span => Some(always),
+        _ => None,
+    })
 }

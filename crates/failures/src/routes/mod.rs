@@ -23,14 +23,11 @@ use crate::network::{Hop, Network};
 use feeds::Offers;
 pub(crate) use feeds::{own_route, takes};
 pub use memo::Memo;
-use races::{Race, Races};
+use races::{Guess, Race, Races};
 use reasons::Reasons;
 pub(crate) use reasons::Why;
 pub(crate) use table::{Entry, Exit, Source};
 use table::{Slot, Table};
-
-/// How many times a next hop or a session may rest on a route that itself needs another.
-pub(crate) const DEPTH: u8 = 2;
 
 /// The most combinations of what routers redistribute for one prefix.
 const ROUNDS: usize = 300;
@@ -84,7 +81,7 @@ impl<'s, 'a> State<'s, 'a> {
         };
         let row = |&prefix| {
             let Entry { source, distance, metric, exits, shares_load, .. } =
-                self.table(prefix, DEPTH)[router].best.clone()?;
+                self.table(prefix, net.depth)[router].best.clone()?;
             let next_hops = exits.iter().filter_map(next_hop).collect();
             Some(Row { prefix, protocol: source.name(), distance, metric, next_hops, shares_load })
         };
@@ -146,7 +143,10 @@ impl<'s, 'a> State<'s, 'a> {
     /// what the routers come to redistribute is tried. It is stable if none would then change.
     fn converge(&mut self, prefix: IpNet, depth: u8) -> Table<'a> {
         let spread = self.graph.spread(prefix);
-        self.doubts.extend(self.net.doubts_of.get(&prefix).into_iter().flatten().cloned());
+        let net = self.net;
+        if !net.doubts_of.is_empty() {
+            self.doubts.extend(net.covering(prefix).filter_map(|it| net.doubts_of.get(&it)).flatten().cloned());
+        }
         let mut fixed = vec![Slot::default(); self.net.routers.len()];
         self.add_own(prefix, depth, &mut fixed);
         let internal = self.add_ospf_internal(prefix, &mut fixed);
@@ -158,7 +158,7 @@ impl<'s, 'a> State<'s, 'a> {
             let mut table = if offers.is_empty() { std::mem::take(&mut fixed) } else { fixed.clone() };
             self.add_ospf_external(prefix, &offers, &internal, &mut table);
             if spread.has_rip {
-                self.add_rip(prefix, &offers, &mut table);
+                self.add_rip(prefix, depth, &offers, &mut table);
             }
             if spread.has_bgp {
                 self.add_bgp(prefix, depth, &offers, &mut table);

@@ -4,7 +4,7 @@ use std::net::IpAddr;
 
 use routeproof_model::{IpNet, Protocol, Span, StaticNextHop, StaticRoute};
 
-use super::races::Race;
+use super::races::{Guess, Race};
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
@@ -48,8 +48,11 @@ impl<'a> State<'_, 'a> {
             StaticNextHop::Via { address, interface: Some(name) } => self.through(router, name, *address, route.span),
             StaticNextHop::Via { address: Some(address), .. } => {
                 let depth = if net.routers[router].forwarding.needs_direct_next_hops { 0 } else { depth };
-                let found = self.resolve(router, *address, route.prefix, depth).filter(|it| !it.is_by_default)?;
-                Some((found.exits, found.why))
+                let found = self.resolve(router, *address, route.prefix, depth)?;
+                let may_stand = net.routers[router].forwarding.may_resolve_by_default;
+                let stands =
+                    !found.is_by_default || may_stand && self.guess(Guess::ByDefault(router), 2, route.span) == 1;
+                stands.then_some((found.exits, found.why))
             }
             StaticNextHop::Via { .. } | StaticNextHop::Table(_) => {
                 self.doubts.push(Doubt::new(route.span, "a route into another table is not followed"));

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::ops::ControlFlow;
 
-use routeproof_model::IpNet;
+use routeproof_model::{IpNet, Span};
 
 use super::{Memo, State};
 use crate::Doubt;
@@ -22,6 +22,35 @@ pub(super) enum Race {
     Bgp(IpNet),
     /// Among the routers that share a virtual address.
     Gateway(IpAddr),
+    Guess(Guess),
+}
+
+/// What routers do in one way only, though it is not known in which. The likeliest is tried first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Guess {
+    /// Whether this OSPF process names a route's next hop as its forwarding address.
+    ForwardingAddress(usize),
+    /// Which of its own addresses it names in an NSSA.
+    OwnAddress(usize),
+    /// Whether its default route enters its NSSAs.
+    NssaDefault(usize),
+    /// Whether eBGP leaves a next hop alone that is on the session's own subnet.
+    ThirdParty,
+    /// Whether this router reaches a static route's next hop by a default route.
+    ByDefault(usize),
+}
+
+impl Guess {
+    fn reason(self) -> &'static str {
+        match self {
+            Guess::ForwardingAddress(_) | Guess::OwnAddress(_) => {
+                "it matters which forwarding address OSPF gives these routes, and that is not known"
+            }
+            Guess::NssaDefault(_) => "it matters whether this default route enters the NSSA, and vendors differ",
+            Guess::ByDefault(_) => "it matters whether a default route makes this next hop usable, and releases differ",
+            Guess::ThirdParty => "it matters whether eBGP passes on a next hop on this subnet, and vendors differ",
+        }
+    }
 }
 
 #[derive(Default)]
@@ -30,6 +59,8 @@ pub(super) struct Races {
     picks: BTreeMap<Race, usize>,
     /// How many outcomes each has been seen to have, where that is not one.
     counts: BTreeMap<Race, usize>,
+    /// The line that first called for each guess.
+    lines: BTreeMap<Guess, Span>,
 }
 
 impl Races {
@@ -49,7 +80,20 @@ impl Races {
 impl<'a> State<'_, 'a> {
     /// Whether the routes so far could have settled otherwise.
     pub fn is_one_of_several(&self) -> bool {
-        !self.races.counts.is_empty()
+        self.races.counts.keys().any(|race| !matches!(race, Race::Guess(_)))
+    }
+
+    /// Which of `count` ways to take, in this state.
+    pub(super) fn guess(&mut self, guess: Guess, count: usize, span: Span) -> usize {
+        if count > 1 {
+            self.races.lines.entry(guess).or_insert(span);
+        }
+        self.races.pick(Race::Guess(guess), count)
+    }
+
+    /// What the routes so far have had to guess. Only what all states share is then certain.
+    pub(crate) fn guesses(&self) -> Vec<Doubt> {
+        self.races.lines.iter().map(|(guess, &span)| Doubt::new(span, guess.reason())).collect()
     }
 
     /// Calls `visit` on each state under `failed`. The races are those of the routes that it looks up.
@@ -72,7 +116,7 @@ impl<'a> State<'_, 'a> {
             if let ControlFlow::Break(found) = visit(&mut state) {
                 return Some(found);
             }
-            let Races { picks, counts } = state.races;
+            let Races { picks, counts, .. } = state.races;
             for (race, pick) in counts.into_iter().flat_map(|(race, count)| (1..count).map(move |pick| (race, pick))) {
                 let mut order = picks.clone();
                 order.insert(race, pick);

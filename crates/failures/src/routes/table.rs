@@ -73,6 +73,16 @@ pub(crate) struct Slot<'a> {
     pub ties: usize,
     /// What the route in its BGP table rests on, if it has one there.
     pub in_bgp: Option<Why>,
+    /// The route that it puts in its RIP updates.
+    pub in_rip: Option<Update>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Update {
+    pub route: RouteId,
+    pub why: Why,
+    /// The ports that it was learned on, and by split horizon is not sent on.
+    pub learned_on: Vec<usize>,
 }
 
 /// A route at this distance is never used.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Exit, State, Why};
 use crate::Doubt;
-use crate::network::{Hop, Session, handshake};
+use crate::network::{Calls, Hop, Session, handshake};
 
 /// By session and depth.
 pub(super) type Cache = FxHashMap<(usize, u8), Option<Why>>;
@@ -26,6 +26,8 @@ struct Journey<'j> {
     prefixes: &'j [IpNet],
     /// The side of the session that it goes to.
     side: usize,
+    /// It opens the session, and is not the answer.
+    is_call: bool,
     session: &'j Session<'j>,
     depth: u8,
 }
@@ -42,13 +44,13 @@ impl State<'_, '_> {
         }
         let below = depth.checked_sub(1)?;
         let mut whys = Vec::new();
-        let is_up = [0, 1].into_iter().any(|caller| {
+        let is_up = [0, 1].into_iter().filter(|&it| session.calls[it] != Calls::Never).any(|caller| {
             let packets = handshake([session.addresses[caller], session.addresses[1 - caller]]);
             let fates = [(&packets[0], 1 - caller), (&packets[1], caller)].map(|(packet, side)| {
                 let prefixes: Vec<IpNet> = self.net.covering(session.addresses[side].into()).collect();
                 let mut fate = Fate::default();
                 self.carry(
-                    &Journey { packet, prefixes: &prefixes, side, session, depth: below },
+                    &Journey { packet, prefixes: &prefixes, side, is_call: side != caller, session, depth: below },
                     session.routers[1 - side],
                     0,
                     &mut fate,
@@ -72,7 +74,7 @@ impl State<'_, '_> {
     }
 
     fn carry(&mut self, journey: &Journey, router: usize, hops: usize, fate: &mut Fate) {
-        let Journey { packet, prefixes, side, session, depth } = *journey;
+        let Journey { packet, prefixes, side, session, depth, .. } = *journey;
         let (net, address) = (self.net, session.addresses[side]);
         if let Some(&port) = net.owners(address).iter().find(|&&port| net.ports[port].router == router) {
             fate.whys.push(self.on_port(port));
@@ -87,6 +89,7 @@ impl State<'_, '_> {
         let Some((prefix, entry)) = found else { return fate.is_lost = true };
         fate.by_default |= hops == 0 && prefix.prefix_len() == 0;
         fate.whys.push(entry.why);
+        let needs_own_port = hops == 0 && journey.is_call && session.calls[1 - side] == Calls::ByItsPort;
         for exit in entry.exits {
             let hop = match exit {
                 Exit::Hop(hop) => Some(hop),
@@ -94,7 +97,9 @@ impl State<'_, '_> {
                 Exit::Outside(_) | Exit::Discard => None,
             };
             fate.whys.extend(hop.map(|hop| self.on_port(hop.to)));
-            let next = hop.filter(|&hop| self.is_open(hop)).and_then(|hop| {
+            let is_expected =
+                |hop: Hop| !needs_own_port || net.ports[hop.out].address.addr() == session.addresses[1 - side];
+            let next = hop.filter(|&hop| self.is_open(hop) && is_expected(hop)).and_then(|hop| {
                 let next = net.ports[hop.to].router;
                 let passage = net.passage(hop, packet, hops == 0, next == session.routers[side]);
                 passage.map_err(|doubt| self.doubts.push(doubt)).ok().flatten().is_none().then_some(next)

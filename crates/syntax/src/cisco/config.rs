@@ -9,6 +9,7 @@ use super::dialects::{Global, Release};
 use super::forwarding::Globals;
 use super::interfaces::Interfaces;
 use super::lists::Lists;
+use super::mtu::SharedMtu;
 use super::ospf::Processes;
 use super::outside::Outside;
 use super::packets::{ObjectGroups, Places};
@@ -27,6 +28,7 @@ use crate::common::{Obstacles, Sections, Unknowns};
 pub(super) struct Config<'a> {
     pub hostname: Option<&'a str>,
     pub interfaces: Interfaces<'a>,
+    pub shared_mtu: SharedMtu,
     pub vrfs: Vrfs<'a>,
     pub static_routes: StaticRoutes<'a>,
     pub lists: Lists<'a>,
@@ -62,6 +64,9 @@ impl<'a> Config<'a> {
         let Block { head, node } = &block;
         if head.is_none_or(|head| head.global.is_outside_the_model()) {
             self.globals.read(&block);
+        }
+        if head.is_none_or(|head| head.global.is_outside_the_model() || head.global == Global::Group) {
+            self.shared_mtu.read(&block);
         }
         let follows_model = self.modelled_end.take().is_some_and(|end| node.line.span.line - 1 == end);
         let Some(head) = *head else {

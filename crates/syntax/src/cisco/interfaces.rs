@@ -11,6 +11,7 @@ use super::blocks::{Entry, Head, Node};
 use super::config::Notes;
 use super::dialects::{Dialect, Global};
 use super::forwarding::Statements;
+use super::mtu::PortMtu;
 use super::ospf::PortOspf;
 use super::outside::Outside;
 use super::packets::{Bindings, is_attachment};
@@ -40,6 +41,7 @@ pub(super) struct Port<'a> {
     site_map: Option<Unread<'a>>,
     pub filters: Bindings<'a>,
     pub ospf: PortOspf<'a>,
+    pub mtu: PortMtu,
     pub statements: Statements<'a>,
     /// The interface whose address it borrows.
     pub unnumbered: Option<String>,
@@ -125,6 +127,7 @@ impl<'a> Interfaces<'a> {
                 notes.sections.add(area, &section, words.span(), (negated, phrase, words, entry.body()));
                 outside.scan(words.line);
                 port.statements.read(entry);
+                port.mtu.read(entry);
                 if area == Area::Acl {
                     outside.acl_uses.extend(words.chain(entry.body().into_iter().flatten()));
                 }

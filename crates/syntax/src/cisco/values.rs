@@ -115,14 +115,3 @@ impl Words<'_> {
         Ok(format!("{}{number}", dialect.interface_kind(kind)))
     }
 }
-
-/// With its host bits.
-pub(super) fn classful(address: IpAddr) -> IpNet {
-    let length = match routeproof_model::address_bits(address) >> 120 {
-        _ if address.is_unspecified() => 0,
-        0..128 => 8,
-        128..192 => 16,
-        _ => 24,
-    };
-    IpNet::new_assert(address, length)
-}

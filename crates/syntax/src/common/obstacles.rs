@@ -76,14 +76,6 @@ impl Obstacles {
     pub fn finish(mut self, router: &mut Router) {
         self.filters_off_the_map(router);
         self.policies_of_igps(router);
-        for ospf in &router.ospf {
-            let is_up = |name: &str| router.interfaces.iter().any(|it| it.name == name && !it.shutdown);
-            let mut keyed = ospf.links.iter().filter(|link| link.authenticated.value && !link.passive.value);
-            if let Some(link) = keyed.find(|link| is_up(&link.interface)) {
-                let extent = Extent::table(&ospf.vrf, ospf.family);
-                self.add(link.authenticated.span, "authentication", why::KEYS, extent);
-            }
-        }
         for tuning in router.tunings.iter().filter(|tuning| tuning.value.value.starts_with("send")) {
             if let Knob::AddPath(family) = tuning.knob {
                 let reason = "sending more than the best path is not modelled";

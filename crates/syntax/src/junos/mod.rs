@@ -6,6 +6,7 @@ mod firewall;
 mod forwarding;
 mod instances;
 mod interfaces;
+mod keys;
 mod leaks;
 mod lists;
 mod notes;

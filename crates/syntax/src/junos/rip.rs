@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Cond, Direction, Family, Feed, FeedSource, Policy, Protocol, Rip, RipLink, Scalar, Setting, Span, Stmt,
-    Test,
+    Action, Cond, Direction, Family, Feed, FeedSource, Policy, Protocol, Rip, RipLink, RipVersions, Scalar, Setting,
+    Span, Stmt, Test,
 };
 
 use super::instances::Instance;
@@ -65,7 +65,9 @@ impl<'t> Reader<'_, 't, '_> {
             preferences.push(self.number(layers, "preference", PREFERENCE));
             let (takes, sends) = (self.takes(layers), self.sends(layers));
             let span = layers[0].span();
-            links.push(RipLink { interface: interface.name.clone(), span, is_announced: false, takes, sends });
+            let takes_first = Some(!stated(layers, "receive").is_some_and(|mode| mode.has("version-2")));
+            let (interface, versions) = (interface.name.clone(), RipVersions { takes_first, ..RipVersions::SECOND });
+            links.push(RipLink { interface, span, is_announced: false, takes, sends, versions, summarises: None });
         }
         if preferences.windows(2).any(|pair| pair[0].value != pair[1].value) {
             self.hinder(process, "RIP groups with different preferences are not modelled");

@@ -1,29 +1,27 @@
 //! The routes that come into OSPF from outside it.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use routeproof_model::{AreaKind, Family, ForwardingAddress, IpNet, OspfKind, OspfLink, OspfNetwork, Span};
+use routeproof_model::{Family, ForwardingAddress, IpNet, OspfKind, OspfLink, OspfNetwork, Span};
 
 use super::{Located, Way};
-use crate::Doubt;
-use crate::network::{Hop, Process, takes_externals};
+use crate::network::{Hop, Node, Process, takes_externals};
 use crate::routes::feeds::{External, Offers};
 use crate::routes::table::Table;
-use crate::routes::{Exit, State, Why};
+use crate::routes::{Exit, Guess, State, Why};
 
 impl<'a> State<'_, 'a> {
-    fn ways_to(&mut self, process: usize, span: Span) -> Rc<Located> {
+    /// A border router's translation takes a route as far as a summary takes the way to its source (RFC 3101, 3.2).
+    fn ways_to(&mut self, &External { process, enters_nssa, span, .. }: &External) -> Rc<Located> {
         let ospf = &self.net.ospf;
-        let nodes = ospf.processes[process].nodes.clone();
-        if nodes.clone().any(|node| matches!(ospf.nodes[node].kind(), AreaKind::Nssa { .. })) {
-            self.doubts.push(Doubt::new(span, "external routes that enter a not-so-stubby area are not modelled"));
-        }
-        if !self.caches.0.contains_key(&process) {
-            let seeds = nodes.filter(|&node| takes_externals(ospf.nodes[node].kind()));
+        if !self.caches.0.contains_key(&(process, enters_nssa)) {
+            let is_entered = |it: &Node| takes_externals(it.kind()) || enters_nssa && it.is_nssa();
+            let seeds = ospf.processes[process].nodes.clone().filter(|&node| is_entered(&ospf.nodes[node]));
             let located = self.locate(seeds.map(|node| (node, Way::start(0, Why::default(), span))).collect(), None);
-            self.caches.0.insert(process, Rc::new(located));
+            self.caches.0.insert((process, enters_nssa), Rc::new(located));
         }
-        self.caches.0[&process].clone()
+        self.caches.0[&(process, enters_nssa)].clone()
     }
 
     /// RFC 2328, 12.4.4.1: the exit of the route in use, if others are told to go straight to its next hop.
@@ -38,25 +36,40 @@ impl<'a> State<'_, 'a> {
                 is_broadcast(it) || rule == ForwardingAddress::OnAnySubnet && net.family == Family::Ipv4
             })
         };
-        let exit = exits.iter().copied().find(is_named)?;
-        if rule == ForwardingAddress::Unknown || exits.len() > 1 || net.family == Family::Ipv6 {
-            let reason = "the route's next hop is on a subnet of this OSPF process, and it is not known whether that becomes its forwarding address";
-            self.doubts.push(Doubt::new(span, reason));
+        let named: Vec<Exit> = exits.iter().copied().filter(is_named).collect();
+        let may_name_none =
+            rule == ForwardingAddress::Unknown || named.len() < exits.len() || net.family == Family::Ipv6;
+        let count = (named.len() + usize::from(may_name_none)).max(1);
+        named.get(self.guess(Guess::ForwardingAddress(process), count, span)).copied()
+    }
+
+    /// The ways to a port's subnet, and from beyond a range that hides it, to the range.
+    fn ways_to_subnet(&mut self, port: usize) -> Located {
+        let (net, address) = (self.net, self.net.ports[port].address);
+        let host = Some(address.addr().into()).filter(|host| net.ospf.stubs.contains_key(host));
+        let own = host.unwrap_or(address.trunc());
+        let seeds = self.stubs(own);
+        let mut located = self.locate(seeds, Some(own));
+        let ranges = net.ospf.nodes.iter().flat_map(Node::ranges).map(|(range, ..)| range);
+        for range in ranges.filter(|range| range.contains(&own)).collect::<BTreeSet<_>>().into_iter().rev() {
+            for (found, wider) in located.iter_mut().zip(self.locate(Vec::new(), Some(range))) {
+                *found = found.take().or(wider);
+            }
         }
-        Some(exit)
+        located
     }
 
     /// RFC 2328, 16.4 (3): the ways to the router that brings a route in, or else to the route's forwarding address.
     fn ways_for(&mut self, external: &External) -> Rc<Located> {
-        let (net, to_router) = (self.net, self.ways_to(external.process, external.span));
+        let (net, to_router) = (self.net, self.ways_to(external));
         let (port, owner) = match external.via {
             Some(Exit::Hop(hop)) => (hop.out, Some(hop.to)),
             Some(Exit::Outside(port)) => (port, None),
+            Some(Exit::Attached(port)) => (port, Some(port)),
             _ => return to_router,
         };
         let segment = &net.segments[net.ports[port].segment];
-        let seeds = self.stubs(segment.subnet);
-        let to_address = self.locate(seeds, Some(segment.subnet));
+        let to_address = self.ways_to_subnet(port);
         // A router that loses its own link to the subnet goes by another's.
         self.pins.extend(segment.ports.iter().map(|&port| self.on_port(port)).collect::<Vec<_>>());
         let each = |(process, found): (usize, Option<(OspfKind, Way)>)| {
@@ -84,6 +97,9 @@ impl<'a> State<'_, 'a> {
     ) {
         let externals = offers.iter().flat_map(|offers| &offers.ospf);
         let externals: Vec<(&External, Rc<Located>)> = externals.map(|it| (it, self.ways_for(it))).collect();
+        for (external, _) in externals.iter().filter(|(it, _)| it.enters_nssa) {
+            self.doubt_translation(prefix, external, externals.len() > 1, table);
+        }
         let has_areas = self.net.ospf.nodes.len() > self.net.ospf.processes.len();
         for process in (0..internal.len()).filter(|_| !externals.is_empty()) {
             let heard = externals.iter().filter(|(it, _)| it.process != process);

@@ -3,6 +3,7 @@
 //! A router counts as a border router while it has a backbone interface and another that are up (RFC 3509).
 
 mod external;
+mod nssa;
 
 use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
@@ -15,7 +16,7 @@ use super::feeds::own_route;
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
-use crate::network::UNKNOWN_COST;
+use crate::network::{Adjacency, UNKNOWN_COST};
 
 const BACKBONE: u32 = 0;
 
@@ -38,8 +39,8 @@ impl Way {
 type Tree = Vec<Option<Way>>;
 /// By process.
 type Located = Vec<Option<(OspfKind, Way)>>;
-/// The ways to each process that brings in external routes.
-pub(super) type Cache = FxHashMap<usize, Rc<Located>>;
+/// The ways to each process that brings in external routes, and whether those enter its NSSAs.
+pub(super) type Cache = FxHashMap<(usize, bool), Rc<Located>>;
 
 impl<'a> State<'_, 'a> {
     /// Dijkstra's algorithm, keeping every equal way.
@@ -61,7 +62,7 @@ impl<'a> State<'_, 'a> {
             for user in &ospf.nodes[node].users {
                 let cost = cost.saturating_add(user.cost);
                 let order = tree[user.node].as_ref().map_or(Ordering::Less, |known| cost.cmp(&known.cost));
-                if order == Ordering::Greater || !self.is_open(user.hop) {
+                if order == Ordering::Greater || !self.holds(user) {
                     continue;
                 } else if order == Ordering::Less {
                     queue.push(Reverse((cost, user.node)));
@@ -75,6 +76,12 @@ impl<'a> State<'_, 'a> {
         self.doubts
             .extend(ospf.guessed.iter().filter(|(node, _)| tree[*node].is_some()).map(|(_, doubt)| doubt.clone()));
         tree
+    }
+
+    fn holds(&mut self, adjacency: &Adjacency) -> bool {
+        let elector = adjacency.electors.iter().copied().find(|&port| self.is_up(port));
+        self.pins.extend(elector.map(|port| self.on_port(port)));
+        self.is_open(adjacency.hop) && (elector.is_some() || adjacency.electors.is_empty())
     }
 
     fn cheapest<'w>(&mut self, ways: impl IntoIterator<Item = &'w Way>) -> Option<Way> {
@@ -139,6 +146,9 @@ impl<'a> State<'_, 'a> {
                 let way = intra[from].as_ref().filter(|way| own.is_some_and(|own| own.cost == way.cost) && !is_hidden);
                 let Some(way) = way.cloned().or_else(|| self.range(from, prefix?)) else { continue };
                 for &to in nodes.iter().filter(|&&to| to != from && accepts(to)) {
+                    if !self.crosses([from, to], prefix) {
+                        continue;
+                    }
                     if is_backbone(to) { &mut inward } else { &mut outward }
                         .push((to, Way::start(way.cost, way.why, way.span)));
                 }
@@ -150,7 +160,9 @@ impl<'a> State<'_, 'a> {
             let heard = heard.filter(|_| located[*process].is_none());
             self.pins.extend(heard.map(|way| way.why));
             for &to in nodes.iter().filter(|&&to| !is_backbone(to)) {
-                outward.extend(heard.filter(|_| accepts(to)).map(|way| (to, Way::start(way.cost, way.why, way.span))));
+                let is_passed =
+                    accepts(to) && nodes.iter().any(|&from| is_backbone(from) && self.crosses([from, to], prefix));
+                outward.extend(heard.filter(|_| is_passed).map(|way| (to, Way::start(way.cost, way.why, way.span))));
                 let area = ospf.nodes[to].settings.filter(|_| prefix.is_some_and(|it| it.prefix_len() == 0));
                 outward
                     .extend(area.and_then(|it| Some((to, Way::start(it.default_cost?, Why::default(), it.kind.span)))));
@@ -167,6 +179,16 @@ impl<'a> State<'_, 'a> {
                 .map(|it| (OspfKind::InterArea, it));
         }
         located
+    }
+
+    /// Whether a border router's filters let a prefix go from one of its nodes to another.
+    fn crosses(&mut self, nodes: [usize; 2], prefix: Option<IpNet>) -> bool {
+        let (net, Some(prefix)) = (self.net, prefix) else { return true };
+        let filters = net.ospf.processes[net.ospf.nodes[nodes[0]].process].config.area_filters.iter();
+        filters.filter(|it| it.area == net.ospf.nodes[nodes[usize::from(it.is_inbound)]].area).all(|filter| {
+            let route = self.memo.id(own_route(prefix, net.ospf_protocol(), None));
+            self.memo.run(&filter.policy, route, &mut self.doubts).is_some()
+        })
     }
 
     fn stubs(&mut self, prefix: IpNet) -> Vec<(usize, Way)> {
@@ -218,6 +240,9 @@ impl<'a> State<'_, 'a> {
             self.memo.run(filter, route, &mut self.doubts).is_none()
         });
         if !is_filtered && !way.exits.is_empty() {
+            let limit = config.most_paths.as_ref().filter(|most| way.exits.len() > most.value as usize);
+            let reason = "there are more equal paths than this, and which are used cannot be told";
+            self.doubts.extend(limit.filter(|most| most.value > 1).map(|most| Doubt::of_choice(most.span, reason)));
             let entry = Entry::new(
                 Source::Ospf(process, kind, tag),
                 config.distances[(kind as usize).min(2)],
@@ -225,7 +250,7 @@ impl<'a> State<'_, 'a> {
                 way.why,
                 way.span,
             );
-            self.offer(table, router, Entry { metric: way.cost, ..entry });
+            self.offer(table, router, Entry { metric: way.cost, shares_load: limit.is_none(), ..entry });
         }
     }
 

@@ -3,6 +3,7 @@
 use routeproof_model::{Knob, Setting, Span};
 
 use super::options::Mood;
+use crate::cisco::keys::secret;
 use crate::cisco::small_map::SmallMap;
 use crate::cisco::values::{decimal, tag};
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Words};
@@ -10,7 +11,7 @@ use crate::cisco::words::{Fault, UNKNOWN_OPTION, Words};
 /// A setting of the process or of a neighbor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::cisco) enum Dial {
-    /// On or off.
+    /// On or off. Authentication has 1 and a digest if its password can be read.
     Switch(Knob),
     /// Off if the line is there.
     Inverse(Knob),
@@ -47,6 +48,11 @@ pub(super) struct Dials(SmallMap<Dial, Setting<Option<[u32; 3]>>>);
 impl Dials {
     pub fn get(&self, dial: Dial) -> Option<&Setting<Option<[u32; 3]>>> {
         self.0.get(&dial)
+    }
+
+    pub fn password(&self) -> Option<u32> {
+        let [is_known, digest, _] = self.get(Dial::Switch(Knob::Authentication))?.value?;
+        (is_known == 1).then_some(digest)
     }
 
     pub fn inherit(&mut self, weaker: &Dials) {
@@ -129,6 +135,9 @@ fn numbers(dial: Dial, words: &mut Words) -> Result<[u32; 3], Fault> {
                 Some(internal) => [external, internal, words.number("a distance", 0..=255)?],
                 None => [external; 3],
             }
+        }
+        Dial::Switch(Knob::Authentication) if Words::of(words.line).any(|word| word == "password") => {
+            secret(*words).and_then(|it| it.digest()).map_or([0; 3], |digest| [1, digest, 0])
         }
         Dial::Multihop => [words.optional(decimal).unwrap_or(255), 0, 0],
         Dial::TtlSecurity => [words.optional(decimal).unwrap_or(1), 0, 0],

@@ -75,6 +75,7 @@ impl<'p, 'a> View<'p, 'a> {
         let remote_span = session.remote_as.as_ref().map(|remote| remote.span).unwrap_or_default();
         let mut peering = Peering {
             local_address: local_address(&peer, &session, resolver),
+            password: session.dials.password(),
             peer,
             span: neighbor.span,
             group: session.group.or(template.map(|(_, &named)| named)).map(|(name, _)| name.to_owned()),

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use routeproof_model::{Area, Family, IpNet, Protocol, Setting, Span};
+use routeproof_model::{Area, Family, IpNet, Protocol, Setting, Span, classful};
 
 use super::Source;
 use super::options::Named;
 use crate::cisco::config::Notes;
 use crate::cisco::dialects::Dialect;
 use crate::cisco::phrases::Phrases;
-use crate::cisco::values::classful;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, Unread, Words};
 use crate::common::{Extent, why};
 

@@ -48,6 +48,17 @@ pub(in crate::cisco) struct OspfRules {
     pub stub_cost: u32,
     /// Whether `redistribute ospf` in BGP takes external routes without `match`. `None` if it is not known.
     pub gives_bgp_externals: Option<bool>,
+    pub mtu: MtuStyle,
+}
+
+/// What an interface's `mtu` measures.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::cisco) enum MtuStyle {
+    Packet,
+    /// The same, but a subinterface is not known to inherit it.
+    PacketOfEach,
+    /// With the layer-2 header.
+    Frame,
 }
 
 #[derive(Clone, Copy)]
@@ -90,10 +101,12 @@ pub(in crate::cisco) struct ForwardingRules {
     /// Redistributing an IGP takes the subnets of its interfaces too.
     pub redistributes_attached: bool,
     pub may_aggregate_any_route: bool,
+    pub may_resolve_by_default: bool,
     pub forwarding_address: ForwardingAddress,
 }
 
 pub(super) const IOS_OSPF: OspfRules = OspfRules {
+    mtu: MtuStyle::Packet,
     has_interface_blocks: false,
     names_are_global: true,
     vrfs_inherit: true,
@@ -125,6 +138,7 @@ pub(super) const IOS_OSPF: OspfRules = OspfRules {
 };
 
 pub(super) const XR_OSPF: OspfRules = OspfRules {
+    mtu: MtuStyle::Frame,
     has_interface_blocks: true,
     names_are_global: false,
     interfaces_start_processes: false,
@@ -136,6 +150,7 @@ pub(super) const XR_OSPF: OspfRules = OspfRules {
 };
 
 pub(super) const NXOS_OSPF: OspfRules = OspfRules {
+    mtu: MtuStyle::PacketOfEach,
     has_interface_blocks: false,
     vrfs_inherit: false,
     reference_bandwidth: 40_000,
@@ -150,6 +165,7 @@ pub(super) const NXOS_OSPF: OspfRules = OspfRules {
 };
 
 pub(super) const EOS_OSPF: OspfRules = OspfRules {
+    mtu: MtuStyle::Packet,
     names_are_global: true,
     reference_bandwidth: 100,
     flat_cost: Some(10),
@@ -263,16 +279,21 @@ pub(super) const IOS_FORWARDING: ForwardingRules = ForwardingRules {
     routing_is_by_vrf: false,
     redistributes_attached: true,
     may_aggregate_any_route: false,
+    may_resolve_by_default: false,
     forwarding_address: ForwardingAddress::OnBroadcast,
 };
 pub(super) const XR_FORWARDING: ForwardingRules = ForwardingRules { routes_by_default: &Family::ALL, ..IOS_FORWARDING };
 pub(super) const NXOS_FORWARDING: ForwardingRules = ForwardingRules { redistributes_attached: false, ..XR_FORWARDING };
-pub(super) const FRR_FORWARDING: ForwardingRules =
-    ForwardingRules { forwarding_address: ForwardingAddress::OnAnySubnet, ..NXOS_FORWARDING };
+pub(super) const FRR_FORWARDING: ForwardingRules = ForwardingRules {
+    forwarding_address: ForwardingAddress::OnAnySubnet,
+    may_resolve_by_default: true,
+    ..NXOS_FORWARDING
+};
 pub(super) const EOS_FORWARDING: ForwardingRules = ForwardingRules {
     routes_by_default: &[],
     routing_is_by_vrf: true,
     may_aggregate_any_route: true,
+    may_resolve_by_default: true,
     forwarding_address: ForwardingAddress::Unknown,
     ..NXOS_FORWARDING
 };

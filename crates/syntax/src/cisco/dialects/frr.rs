@@ -102,6 +102,7 @@ fn in_release(rules: &mut Rules, release: Release) {
         rules.tuning = defaults::FRR_DATACENTER_TUNING;
     }
     rules.table.network_needs_route = release.datacenter == Some(true) || !before((7, 4));
+    rules.forwarding.may_resolve_by_default = release.datacenter != Some(true) && !before((9, 0));
     let Rules { lists, exchange, .. } = rules;
     exchange.requires_policy = release.datacenter != Some(true) && !before((7, 4));
     exchange.profile_is_assumed = release.datacenter.is_none();

@@ -21,7 +21,7 @@ use super::rpl::Definition;
 use super::words::abbreviates;
 use crate::Vendor;
 
-pub(super) use defaults::{ForwardingRules, OspfRules, RipRules, TuningRules};
+pub(super) use defaults::{ForwardingRules, MtuStyle, OspfRules, RipRules, TuningRules};
 pub(super) use modes::{Appetite, Mode, UNKNOWN_MODE};
 pub(super) use rules::*;
 

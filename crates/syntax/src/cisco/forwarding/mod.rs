@@ -36,6 +36,7 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     router.forwarding.filters_own_packets = config.globals.filters_own_packets;
     router.forwarding.redistributes_attached = rules.redistributes_attached;
     router.forwarding.may_aggregate_any_route = rules.may_aggregate_any_route;
+    router.forwarding.may_resolve_by_default = rules.may_resolve_by_default;
     router.forwarding.forwarding_address = rules.forwarding_address;
     obstacles.finish(router);
 }

@@ -1,8 +1,11 @@
 //! Statements for several interfaces at once. Ranges are not expanded, so those that the model holds are lost.
 
+use routeproof_model::Span;
+
 use super::commands::{Bearing, PORT};
 use crate::cisco::blocks::Entry;
 use crate::cisco::interfaces::Interfaces;
+use crate::cisco::mtu;
 use crate::cisco::words::Words;
 use crate::common::{Extent, Obstacles, why};
 
@@ -11,10 +14,13 @@ pub(in crate::cisco) struct Ranges<'a> {
     lost: Vec<Words<'a>>,
     /// Each `no shutdown`.
     wakings: Vec<Words<'a>>,
+    /// A line that sets an MTU.
+    pub mtu: Option<Span>,
 }
 
 impl<'a> Ranges<'a> {
     pub fn read(&mut self, entry: Entry<'_, 'a>) {
+        self.mtu = self.mtu.or(mtu::line(entry.words));
         match PORT.take(&mut { entry.words }) {
             Some((_, "shutdown")) if entry.negated => self.wakings.push(entry.words),
             Some(

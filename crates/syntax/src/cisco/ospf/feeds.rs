@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, AsSet, Attribute, Cond, Feed, FeedSource, Filter, Ospf, PathPattern, Policy, Protocol, Router, Scalar,
-    Span, Stmt, Test,
+    Action, AreaFilter, AreaKind, AsSet, Attribute, Cond, Feed, FeedSource, Filter, Ospf, PathPattern, Policy,
+    Protocol, Router, Scalar, Span, Stmt, Test,
 };
 
 use super::policy::{Statement, internal_bgp_guard, with_metric_as_med};
@@ -66,6 +66,23 @@ impl<'a> Process<'a> {
         body.push(Stmt::decide(true, span));
         let policy = Policy::new("default-information originate", span, body);
         Some(Feed { source: FeedSource::Default { always: route.always }, policy, span })
+    }
+
+    pub(super) fn area_filters(&self, id: Id, resolver: &mut Resolver<'_, 'a>) -> Vec<AreaFilter> {
+        let mut filters = Vec::new();
+        for (&(area, is_inbound), &(name, words)) in &self.area_filters {
+            // Vendors differ on whether it sees a range or its parts, and on a stub area's default route.
+            let ranges = self.areas.get(&area).into_iter().flat_map(|it| it.ranges.keys()).filter(|_| !is_inbound);
+            let has_default = self.areas.iter().any(|(&other, it)| {
+                it.kind.value != AreaKind::Plain && if is_inbound { other == area } else { area == 0 }
+            });
+            for prefix in ranges.copied().chain(has_default.then(|| id.family.net(0, 0))) {
+                resolver.notes.obstacles.add(words.span(), words.line.text, why::OSPF, Extent::route(id.vrf, prefix));
+            }
+            let policy = resolver.igp_filter(Kind::Prefixes, (name, words), (id.vrf, id.family));
+            filters.extend(policy.map(|policy| AreaFilter { area, is_inbound, policy }));
+        }
+        filters
     }
 
     /// `ospf` is the process as it has been built so far.

@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use routeproof_model::{Area, Family, OspfNetwork, Problem, Setting};
 
 use super::Leftovers;
+use super::handshake::Handshake;
 use crate::cisco::dialects::OspfRules;
 use crate::cisco::phrases::Phrases;
 use crate::cisco::values::{decimal, tag};
@@ -28,7 +29,7 @@ pub(super) enum LinkOption {
 pub(super) const NETWORKS: [OspfNetwork; 4] =
     [OspfNetwork::Broadcast, OspfNetwork::PointToPoint, OspfNetwork::NonBroadcast, OspfNetwork::PointToMultipoint];
 
-/// `None` for a statement that bears on no route.
+/// `None` for a statement that `diff` does not compare.
 static OPTIONS: Phrases<Option<LinkOption>> = Phrases::new(&[
     (Some(LinkOption::Cost), "cost"),
     (Some(LinkOption::Passive), "passive, passive-interface"),
@@ -47,7 +48,7 @@ static OPTIONS: Phrases<Option<LinkOption>> = Phrases::new(&[
 
 /// A switch is 0 or 1.
 #[derive(Default)]
-pub(super) struct LinkOptions(pub BTreeMap<LinkOption, Setting<u32>>);
+pub(super) struct LinkOptions(pub BTreeMap<LinkOption, Setting<u32>>, pub Handshake);
 
 /// A number. A keyword in its place is a form that is not modelled.
 pub(super) fn amount(words: &mut Words, what: &str, range: RangeInclusive<u32>) -> Result<u32, Fault> {
@@ -70,7 +71,8 @@ pub(super) fn leftover(outcome: Result<Option<Area>, Fault>) -> Result<Option<Ar
 impl LinkOptions {
     /// Returns the area of the statement if it says more than the model holds.
     pub fn read(&mut self, negated: bool, mut words: Words, rules: &OspfRules) -> Result<Option<Area>, Fault> {
-        let (option, _) = OPTIONS.take(&mut words).ok_or(Fault::Unknown(UNKNOWN_OPTION))?;
+        let (option, phrase) = OPTIONS.take(&mut words).ok_or(Fault::Unknown(UNKNOWN_OPTION))?;
+        self.1.read(phrase, negated, words);
         let Some(option) = option else { return Ok(Some(Area::Other)) };
         self.0.remove(&option);
         let value = match option {

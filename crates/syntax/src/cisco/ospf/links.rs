@@ -5,9 +5,11 @@ use std::net::IpAddr;
 
 use routeproof_model::{Area, Family, OspfLink, OspfNetwork, Setting, Span, Vrf, address_number};
 
+use super::handshake::Handshake;
 use super::link_options::{LinkOption, LinkOptions, NETWORKS};
 use super::{Id, Process, Processes, dotted, protocol_name};
 use crate::cisco::interfaces::Port;
+use crate::cisco::mtu;
 use crate::cisco::resolver::Resolver;
 use crate::common::{Extent, why};
 
@@ -125,7 +127,10 @@ impl<'a> Processes<'a> {
             dead: stated(LinkOption::Dead).unwrap_or(dead),
             priority: or(LinkOption::Priority, 1),
             authenticated: is_on(LinkOption::Authentication),
+            keys: Handshake::keys(layers.clone().map(|layer| &layer.1)),
             bfd: is_on(LinkOption::Bfd),
+            mtu: mtu::of((name, port), id.family, resolver),
+            ignores_mtu: layers.clone().find_map(|layer| layer.1.ignores_mtu) == Some(true),
             area: area.clone(),
         }
     }

@@ -1,6 +1,7 @@
 //! OSPF: its processes as entered, and the model that they add up to.
 
 mod feeds;
+mod handshake;
 mod link_options;
 mod links;
 mod obstacles;
@@ -43,6 +44,7 @@ struct Id<'a> {
 #[derive(Default)]
 struct Process<'a> {
     span: Span,
+    router_id: Option<Setting<Ipv4Addr>>,
     /// For all its links.
     options: LinkOptions,
     /// For the interfaces that it names, with their area if it puts them in one.
@@ -50,6 +52,9 @@ struct Process<'a> {
     /// The area of each address, by wildcard.
     networks: BTreeMap<u32, BTreeMap<u32, Setting<u32>>>,
     areas: BTreeMap<u32, AreaSettings>,
+    /// The prefix list of an area, by whether it is inbound.
+    area_filters: BTreeMap<(u32, bool), (&'a str, Words<'a>)>,
+    most_paths: Option<Setting<u32>>,
     reference_bandwidth: Option<Setting<u64>>,
     redistributions: Redistributions<'a>,
     default_metric: Option<Setting<u32>>,
@@ -165,12 +170,15 @@ impl<'a> Processes<'a> {
                     family: id.family,
                     name: id.name.to_owned(),
                     span: process.span,
+                    router_id: process.router_id.clone(),
                     links: links.remove(&id).unwrap_or_default(),
                     areas: process.areas(resolver.rules.ospf.stub_cost),
                     reference_bandwidth: self.reference_bandwidth(id, resolver).unwrap_or(default_reference),
                     feeds: process.feeds(id, statements, router, resolver),
                     distances: [0, 1, 2].map(|class| distances[class]),
                     table_filter: None,
+                    area_filters: process.area_filters(id, resolver),
+                    most_paths: process.most_paths.clone(),
                     redistribution,
                     default_route: process.default_route.as_ref().map(|it| it.describe(resolver)).unwrap_or_default(),
                 };

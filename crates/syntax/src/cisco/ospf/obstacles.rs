@@ -1,6 +1,6 @@
 //! Which of the OSPF statements outside the model could change a route.
 
-use routeproof_model::{Area, Ospf, Span, Vrf};
+use routeproof_model::{Area, Family, IpNet, Ospf, Span, Vrf};
 
 use super::Leftovers;
 use crate::cisco::phrases::Phrases;
@@ -52,10 +52,18 @@ impl Leftovers<'_> {
     pub(super) fn report(&self, extent: Extent, is_computed: impl Fn(Span) -> bool, obstacles: &mut Obstacles) {
         for &(area, _, words) in self.0.values().filter(|(.., words)| !is_computed(words.span())) {
             if let Some(reason) = reason(area, words) {
-                obstacles.add(words.span(), words.line.text, reason, extent);
+                obstacles.add(words.span(), words.line.text, reason, Extent { prefix: summary(words), ..extent });
             }
         }
     }
+}
+
+/// The prefix of a `summary-address`, which bears on no route outside it.
+fn summary(words: Words) -> Option<IpNet> {
+    let mut words = words.line.command().1;
+    words.keyword(&["summary-address", "summary-prefix"])?;
+    let family = if words.peek()?.contains(':') { Family::Ipv6 } else { Family::Ipv4 };
+    Some(words.subnet(family).ok()?.trunc())
 }
 
 /// The topic of a leftover may have been taken from its words, so the line is read again.

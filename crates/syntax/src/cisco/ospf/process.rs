@@ -135,6 +135,15 @@ impl<'a> Process<'a> {
         let (Entry { negated, mut words, .. }, span, rules) = (entry, whole.span(), &dialect.rules.ospf);
         match command {
             Command::Vrf | Command::AddressFamily => return Ok(Some(Area::Ospf)),
+            Command::Outside(area) if head.ends_with("router-id") => {
+                self.router_id = words.optional(ipv4).filter(|_| !negated).map(|id| Setting::new(id, span));
+                return Ok(Some(area));
+            }
+            Command::Outside(area) if head == "maximum-paths" => {
+                self.most_paths = words.optional(decimal).filter(|_| !negated).map(|most| Setting::new(most, span));
+                self.computed.extend(self.most_paths.as_ref().map(|_| span));
+                return Ok(Some(area));
+            }
             Command::Outside(area) => return Ok(Some(area)),
             Command::Network if !rules.has_interface_blocks && family == Family::Ipv4 => {
                 self.read_network(negated, &mut words)?
@@ -238,6 +247,7 @@ impl<'a> Process<'a> {
         let id = area_id(&mut block.words)?;
         if block.removes() {
             self.areas.remove(&id);
+            self.area_filters.retain(|&(area, _), _| area != id);
             self.ports.retain(|_, port| port.0.get(&LinkOption::Area).is_none_or(|area| area.value != id));
         }
         for entry in block.inner() {
@@ -259,6 +269,11 @@ impl<'a> Process<'a> {
         let mut cost = words;
         if cost.eat_exactly("default-cost") && (negated || cost.peek().and_then(decimal).is_some()) {
             area.default_cost = cost.optional(decimal).filter(|_| !negated);
+            self.computed.insert(span);
+        }
+        if let ["filter-list", "prefix", name, way @ ("in" | "out")] = words.collect::<Vec<_>>()[..] {
+            self.area_filters.remove(&(id, way == "in"));
+            self.area_filters.extend((!negated).then_some(((id, way == "in"), (name, words))));
             self.computed.insert(span);
         }
         match words.keyword(&["stub", "nssa", "range", "interface"]) {

@@ -1,6 +1,6 @@
 //! Finds the interfaces of a process, and what each does to the routes that it takes and sends.
 
-use routeproof_model::{Cond, Family, Filter, Policy, RipLink, Setting, Span, Stmt};
+use routeproof_model::{Cond, Family, Filter, Policy, RipLink, RipVersions, Setting, Span, Stmt};
 
 use super::{Id, Offset, Process};
 use crate::cisco::distribute_lists::{DistributeLists, Kind, Subject};
@@ -19,6 +19,8 @@ enum Command {
     /// It replaces the one hop that a received route gains.
     Cost,
     SendsVersion2,
+    TakesVersion2,
+    TakesBoth,
     Keys,
     Harmless,
 }
@@ -29,11 +31,13 @@ static COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::Filter, "ip rip route-filter"),
     (Command::Cost, "ip rip metric-offset"),
     (Command::SendsVersion2, "ip rip send version 2"),
+    (Command::TakesVersion2, "ip rip receive version 2"),
+    (Command::TakesBoth, "ip rip receive version 1 2"),
     (Command::Keys, "ip rip authentication"),
     (
         Command::Harmless,
-        "ip rip advertise, ip rip bfd, ip rip initial-delay, ip rip poison-reverse, ip rip receive version 1 2, \
-         ip rip receive version 2, ip rip split-horizon, ipv6 ripng split-horizon",
+        "ip rip advertise, ip rip bfd, ip rip initial-delay, ip rip poison-reverse, \
+         ip rip split-horizon, ipv6 ripng split-horizon",
     ),
 ]);
 
@@ -43,6 +47,8 @@ struct Own<'a> {
     member: Option<Span>,
     is_passive: bool,
     sends_version_2: bool,
+    /// Whether it takes version 1 beside version 2, if it says.
+    takes_version_1: Option<bool>,
     cost: Option<Setting<u32>>,
     filters: DistributeLists<'a>,
     unread: Vec<(Words<'a>, &'static str)>,
@@ -56,7 +62,9 @@ impl<'a> Own<'a> {
             match COMMANDS.take(&mut words).map(|(command, _)| command) {
                 Some(Command::Enable) => own.member = own.member.or((words.peek() == Some(id.name)).then_some(span)),
                 Some(Command::Passive) => own.is_passive = true,
-                Some(Command::SendsVersion2) => own.sends_version_2 = true,
+                Some(Command::SendsVersion2) if words.is_empty() => own.sends_version_2 = true,
+                Some(Command::TakesVersion2) => own.takes_version_1 = Some(!words.is_empty()),
+                Some(Command::TakesBoth) => own.takes_version_1 = Some(true),
                 Some(Command::Cost) if words.peek().and_then(decimal).is_some() => {
                     own.cost = words.optional(decimal).map(|hops| Setting::new(hops, span))
                 }
@@ -92,15 +100,21 @@ impl<'a> Process<'a> {
             let stated = self.passive.get(&Some(name.to_owned())).or(self.passive.get(&None));
             let is_passive = own.is_passive || stated == Some(&true);
 
-            let speaks_version_1 = match &version {
-                Some(stated) => stated.value == 1,
-                None => {
-                    resolver.rules.rip.is_classful && id.family == Family::Ipv4 && !is_passive && !own.sends_version_2
-                }
+            let (number, line) = version.as_ref().map_or((None, self.span), |it| (Some(it.value), it.span));
+            let is_classful = resolver.rules.rip.is_classful && id.family == Family::Ipv4;
+            let versions = RipVersions {
+                sends_first: is_classful && number != Some(2) && !own.sends_version_2,
+                takes_first: own.takes_version_1.or(number.map(|it| it == 1)).or(is_classful.then_some(true)),
+                takes_second: number != Some(1) || own.takes_version_1.is_some(),
+            };
+            let summarises = match &self.summarises {
+                _ if versions.sends_first => Some(line),
+                Some(stated) => (stated.value && id.family == Family::Ipv4).then_some(stated.span),
+                None => is_classful.then_some(self.span),
             };
             let has_secondary = spans.contains(&None) || spans.len() > 1 && id.family == Family::Ipv4 && !is_passive;
             let doubts = [
-                (speaks_version_1, version.as_ref().map_or(self.span, |it| it.span), "RIP version 1 is not modelled"),
+                (number == Some(1) && !is_classful, line, "RIP version 1 is not modelled for this vendor"),
                 (has_secondary, span, "RIP on an interface with several addresses is not modelled"),
                 (spans.is_empty(), span, "RIP runs on an interface without a subnet, so its neighbor cannot be told"),
             ];
@@ -117,7 +131,15 @@ impl<'a> Process<'a> {
                 Policy::new("RIP", span, body)
             };
             let (takes, sends) = (Some(policy(true)), (!is_passive).then(|| policy(false)));
-            links.push(RipLink { interface: name.to_owned(), span, is_announced: true, takes, sends });
+            links.push(RipLink {
+                interface: name.to_owned(),
+                span,
+                is_announced: true,
+                takes,
+                sends,
+                versions,
+                summarises,
+            });
         }
         links
     }

@@ -1,12 +1,9 @@
-//! Where a process may differ from the RIP of the model: classless, and passing on only the routes that it uses.
+//! Where a process may differ from the RIP of the model, which passes on only the routes that it uses.
 
-use std::collections::BTreeSet;
-
-use routeproof_model::{Family, IpNet, Protocol, Rip, Router, Setting, StaticNextHop};
+use routeproof_model::{Family, IpNet, Protocol, Rip, Router, StaticNextHop};
 
 use super::{Id, Process};
 use crate::cisco::resolver::Resolver;
-use crate::cisco::values::classful;
 use crate::common::{Extent, Obstacles, why};
 
 impl Process<'_> {
@@ -38,10 +35,6 @@ impl Process<'_> {
         if parent.is_some_and(|parent| parent.filters.all().next().is_some() || parent.distance.is_some()) {
             let reason = "what a VRF inherits from the RIP process is not modelled";
             obstacles.add(self.span, "router rip", reason, id.extent());
-        }
-        let summarises = self.summarises.clone().unwrap_or(Setting::new(rules.is_classful, self.span));
-        if id.family == Family::Ipv4 && summarises.value {
-            note_summaries(id, &summarises, rip, router, obstacles);
         }
         if rules.is_classful {
             self.note_attached_statics(id, router, obstacles);
@@ -82,24 +75,6 @@ impl Process<'_> {
             if Family::of(prefix.addr()) == id.family {
                 obstacles.add(span, &format!("route {}", prefix.trunc()), reason, Extent::route(id.vrf, prefix));
             }
-        }
-    }
-}
-
-/// Subnets are summarised where they leave their classful network. If all updates go out into one, its own are not.
-fn note_summaries(id: Id, summarises: &Setting<bool>, rip: &Rip, router: &Router, obstacles: &mut Obstacles) {
-    let sends = |name: &str| rip.links.iter().any(|link| link.interface == name && link.sends.is_some());
-    let addresses = router.interfaces.iter().filter(|it| sends(&it.name)).flat_map(|it| &it.addresses);
-    let networks: BTreeSet<IpNet> =
-        addresses.map(|own| own.net.addr()).filter(|it| it.is_ipv4()).map(|it| classful(it).trunc()).collect();
-    let reason = "RIP's `auto-summary` is on, and classful summaries are not modelled";
-    let Some(&only) = networks.first().filter(|_| networks.len() == 1) else {
-        return obstacles.add(summarises.span, "auto-summary", reason, id.extent());
-    };
-    for net in std::iter::successors(Some(only), IpNet::supernet) {
-        let halves = net.supernet().and_then(|wider| wider.subnets(net.prefix_len()).ok());
-        for rest in halves.into_iter().flatten().filter(|&half| half != net) {
-            obstacles.add(summarises.span, "auto-summary", reason, Extent::route(id.vrf, rest));
         }
     }
 }

@@ -2,14 +2,14 @@
 
 use std::net::Ipv4Addr;
 
-use routeproof_model::{Family, IpNet, Setting, Span, Vrf};
+use routeproof_model::{Family, IpNet, Setting, Span, Vrf, classful};
 
 use super::{Id, Offset, Process, Processes};
 use crate::cisco::blocks::{Entry, Head, Node};
 use crate::cisco::dialects::Dialect;
 use crate::cisco::distribute_lists::Subject;
 use crate::cisco::phrases::Phrases;
-use crate::cisco::values::{classful, ipv4};
+use crate::cisco::values::ipv4;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
 use crate::common::why;
 

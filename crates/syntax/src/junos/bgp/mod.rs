@@ -188,6 +188,7 @@ impl<'t> Process<'t> {
             remote_as: optional(remote),
             local_as: optional(opening),
             local_address: layers.value("local-address").map(Node::as_address).transpose()?,
+            password: layers.get("authentication-key").and_then(|key| super::keys::secret(key)?.digest()),
             shutdown: shutdown.map(|node| Setting::new(true, node.span())).unwrap_or_default(),
             exchanges: unicast.into_iter().map(|it| session.exchange(it, compiler)).collect::<Result<_, _>>()?,
             other_families,

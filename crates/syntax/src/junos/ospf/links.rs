@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use routeproof_model::{Area, Family, OspfLink, OspfNetwork, Problem, Setting};
 
-use super::{Process, area_id, speed};
+use super::{Process, area_id, handshake, speed};
 use crate::junos::notes::Notes;
 use crate::junos::policy::Compiler;
 use crate::junos::tree::Node;
@@ -95,7 +95,10 @@ impl<'t> Process<'t> {
             hello,
             priority: entry.number_of("priority")?.unwrap_or(Setting::by_default(128)),
             authenticated: flag(AUTHENTICATION.into_iter().find_map(|word| entry.get(word))),
+            keys: handshake::keys(entry),
             bfd: flag(entry.get("bfd-liveness-detection")),
+            mtu: handshake::mtu(self.root, unit, self.family),
+            ignores_mtu: false,
         })
     }
 }

@@ -1,5 +1,6 @@
 //! `protocols ospf` and `protocols ospf3`.
 
+mod handshake;
 mod links;
 mod speed;
 
@@ -82,11 +83,13 @@ impl<'t> Process<'t> {
         let redistribution = compiler.ospf_export(self.node, self.instance.name)?;
         let preference = |name, usual| self.node.value_of(name).map_or(Ok(usual), |value| value.as_number());
         let (internal, external) = (preference("preference", 10)?, preference("external-preference", 150)?);
+        let id = self.instance.node.get("routing-options").and_then(|options| options.value_of("router-id"));
         Ok(Ospf {
             vrf: self.instance.name.to_owned(),
             family: self.family,
             name: String::new(),
             span: self.node.span(),
+            router_id: id.and_then(|id| Some(Setting::new(id.word().parse().ok()?, id.span()))),
             links: self.links(compiler)?,
             areas,
             reference_bandwidth: Setting::new(self.reference.value / MEGA, self.reference.span),
@@ -97,6 +100,8 @@ impl<'t> Process<'t> {
             })),
             distances: [internal, internal, external],
             table_filter: self.table_filter(compiler),
+            area_filters: Vec::new(),
+            most_paths: None,
             redistribution,
             // A default route is announced like any other, if the export policy accepts one.
             default_route: Setting::default(),

@@ -1,8 +1,8 @@
-//! The adjacencies of OSPF and RIP.
+//! OSPF's processes, areas and adjacencies.
 
 use std::ops::Range;
 
-use routeproof_model::{AreaKind, FeedSource, IpNet, Ospf, OspfArea, OspfLink, OspfNetwork, Rip, RipLink, Span};
+use routeproof_model::{AreaKind, FeedSource, IpNet, Ospf, OspfArea, OspfLink, OspfNetwork, Span};
 use rustc_hash::FxHashMap;
 
 use super::{Hop, Network};
@@ -29,6 +29,10 @@ impl Node<'_> {
         self.settings.map_or(AreaKind::Plain, |area| area.kind.value)
     }
 
+    pub fn is_nssa(&self) -> bool {
+        matches!(self.kind(), AreaKind::Nssa { .. })
+    }
+
     pub fn ranges(&self) -> impl Iterator<Item = (IpNet, bool, Span)> {
         self.settings.into_iter().flat_map(|area| &area.ranges).map(|it| (it.value.0, it.value.1, it.span))
     }
@@ -40,6 +44,8 @@ pub(crate) struct Adjacency {
     pub cost: u32,
     /// The line of the cost, or else the one that puts the interface in the process.
     pub span: Span,
+    /// If neither end can be the designated router: the ports of those that can, of which one must be up.
+    pub electors: Vec<usize>,
 }
 
 /// A subnet that a node announces as its own.
@@ -73,22 +79,6 @@ impl Ospfs<'_> {
 
 pub(crate) const UNKNOWN_COST: &str =
     "this interface's OSPF cost follows from a bandwidth that the config does not show";
-
-/// A router that hears another's updates.
-pub(crate) struct Listener<'a> {
-    pub hop: Hop,
-    pub sender: &'a RipLink,
-    pub receiver: &'a RipLink,
-}
-
-#[derive(Default)]
-pub(crate) struct Rips<'a> {
-    /// These two are by router.
-    pub processes: Vec<Option<&'a Rip>>,
-    pub listeners: Vec<Vec<Listener<'a>>>,
-    /// By port.
-    pub links: Vec<Option<&'a RipLink>>,
-}
 
 impl<'a> Network<'a> {
     pub(super) fn find_ospf(&mut self) -> Ospfs<'a> {
@@ -129,18 +119,35 @@ impl<'a> Network<'a> {
             for to in self.facing(out).collect::<Vec<_>>() {
                 for (&(user, own), &(node, other)) in pairs(&speakers[out], &speakers[to]) {
                     let (hop, kinds) = (Hop { out, to }, [user, node].map(|it| found.nodes[it].kind()));
-                    let elects = |port: &usize| speakers[*port].iter().any(|(_, link)| link.priority.value > 0);
-                    let has_designated = self.segments[self.ports[out].segment].ports.iter().any(elects);
-                    if self.are_adjacent(hop, [own, other], kinds, has_designated) {
+                    let elects = |link: &OspfLink| link.priority.value > 0 && link.area.value == own.area.value;
+                    let is_led = own.network.value != OspfNetwork::Broadcast || elects(own) || elects(other);
+                    let others = self.facing(out).filter(|_| !is_led);
+                    let electors = Vec::from_iter(others.filter(|&port| speakers[port].iter().any(|it| elects(it.1))));
+                    if self.are_adjacent(hop, [own, other], kinds, is_led || !electors.is_empty()) {
                         let (cost, span) = (own.cost.value.unwrap_or(1).max(1), own.cost.span.or(own.area.span));
                         let guess = || (user, Doubt::of_choice(own.area.span.or(self.ports[out].span), UNKNOWN_COST));
                         found.guessed.extend(own.cost.value.is_none().then(guess));
-                        found.nodes[node].users.push(Adjacency { node: user, hop, cost, span });
+                        found.nodes[node].users.push(Adjacency { node: user, hop, cost, span, electors });
                     }
                 }
             }
         }
+        self.doubt_shared_ids(&found);
         found
+    }
+
+    /// Routers with one ID keep replacing each other's announcements.
+    fn doubt_shared_ids(&mut self, ospf: &Ospfs) {
+        let mut holders = FxHashMap::default();
+        let has_neighbors = |it: &&Process| ospf.nodes[it.nodes.clone()].iter().any(|node| !node.users.is_empty());
+        for &Process { router, config, .. } in ospf.processes.iter().filter(has_neighbors) {
+            let Some(id) = &config.router_id else { continue };
+            let first = *holders.entry((self.parts[router], id.value)).or_insert(router);
+            if first != router {
+                let reason = format!("{} has this OSPF router ID too", self.name(first));
+                self.doubts.push((router, Doubt::new(id.span, reason)));
+            }
+        }
     }
 
     fn unnumbered(&self, router: usize, link: &OspfLink) -> Option<Doubt> {
@@ -148,86 +155,6 @@ impl<'a> Network<'a> {
         let is_loopback = link.network.value == OspfNetwork::Loopback;
         let reason = "OSPF runs on an interface without a subnet, so its neighbor cannot be told";
         (!interface.shutdown && !link.passive.value && !is_loopback).then(|| Doubt::new(link.area.span, reason))
-    }
-
-    fn are_adjacent(
-        &mut self,
-        hop: Hop,
-        [own, other]: [&OspfLink; 2],
-        kinds: [AreaKind; 2],
-        has_designated: bool,
-    ) -> bool {
-        let routers = [hop.out, hop.to].map(|port| self.ports[port].router);
-        let is_broadcast = own.network.value == OspfNetwork::Broadcast;
-        let mismatches = [
-            (own.area.value != other.area.value, own.area.span, "their OSPF areas differ"),
-            (
-                std::mem::discriminant(&kinds[0]) != std::mem::discriminant(&kinds[1]),
-                own.area.span,
-                "their kinds of area differ",
-            ),
-            (own.hello.value != other.hello.value, own.hello.span, "their OSPF hello intervals differ"),
-            (own.dead.value != other.dead.value, own.dead.span, "their OSPF dead intervals differ"),
-            (
-                own.authenticated.value != other.authenticated.value,
-                own.authenticated.span,
-                "only one authenticates OSPF",
-            ),
-            (is_broadcast && !has_designated, own.priority.span, "none can be OSPF's designated router"),
-        ];
-        if let Some((_, span, reason)) = mismatches.into_iter().find(|(differs, ..)| *differs) {
-            self.faults.push((routers, span, reason.to_owned()));
-            return false;
-        }
-        let is_shared = self.facing(hop.out).count() > 1;
-        let is_usual = is_broadcast || own.network.value == OspfNetwork::PointToPoint && !is_shared;
-        if own.network.value != other.network.value || !is_usual {
-            let reason = "OSPF is modelled between two point-to-point interfaces, and among broadcast ones";
-            self.doubts
-                .push((routers[0], Doubt::new(own.network.span.or(other.network.span).or(own.area.span), reason)));
-        }
-        let back = Hop { out: hop.to, to: hop.out };
-        self.is_heard(hop, true) & self.is_heard(back, true)
-    }
-
-    /// Whether the filters let an IGP's packets make `hop`.
-    fn is_heard(&mut self, hop: Hop, is_ospf: bool) -> bool {
-        let routers = [hop.out, hop.to].map(|port| self.ports[port].router);
-        let doubt = match self.igp_passages(hop, is_ospf) {
-            [Ok(Some(line)), _] => {
-                self.faults.push((routers, line, format!("an ACL drops {}", if is_ospf { "OSPF" } else { "RIP" })));
-                return false;
-            }
-            [_, Ok(Some(line))] if is_ospf => Doubt::new(line, "this drops OSPF's unicast packets, but not its hellos"),
-            [Err(doubt), _] | [_, Err(doubt)] => doubt,
-            _ => return true,
-        };
-        self.doubts.push((routers[0], doubt));
-        true
-    }
-
-    pub(super) fn find_rip(&mut self) -> Rips<'a> {
-        let process = |router: &'a routeproof_model::Router| {
-            router.rip.iter().find(|it| it.vrf == self.vrf && it.family == self.family)
-        };
-        let processes: Vec<Option<&Rip>> = self.routers.iter().map(process).collect();
-        let link =
-            |port: &super::Port| processes[port.router]?.links.iter().find(|it| it.interface == port.interface.name);
-        let links: Vec<Option<&RipLink>> = self.ports.iter().map(link).collect();
-        let mut listeners: Vec<Vec<Listener>> = processes.iter().map(|_| Vec::new()).collect();
-        for to in 0..self.ports.len() {
-            let Some(sender) = links[to].filter(|link| link.sends.is_some()) else { continue };
-            for out in self.facing(to).collect::<Vec<_>>() {
-                let Some(receiver) = links[out].filter(|link| link.takes.is_some()) else { continue };
-                if self.is_heard(Hop { out: to, to: out }, false) {
-                    listeners[self.ports[to].router].push(Listener { hop: Hop { out, to }, sender, receiver });
-                }
-            }
-        }
-        let mut feeds = processes.iter().flatten().flat_map(|rip| &rip.feeds);
-        self.prefixes
-            .extend(feeds.any(|it| matches!(it.source, FeedSource::Default { .. })).then(|| self.default_route()));
-        Rips { processes, listeners, links }
     }
 }
 
