@@ -167,6 +167,11 @@ impl<'a> Prover<'a> {
                     format!(" of VRF {}", net.vrf)
                 };
                 let problem = Problem::new(span, format!("{subnet} is attached to no interface{place} that is up"));
+                if let Some(vrf) = net.other_vrf_with(subnet) {
+                    return Err(
+                        problem.with_help(format!("it is attached in another VRF: give the property `vrf: {vrf}`"))
+                    );
+                }
                 return Err(problem.suggesting(&subnet.to_string(), known.iter().map(String::as_str)));
             }
             all.extend(sites);

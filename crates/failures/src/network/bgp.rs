@@ -117,6 +117,7 @@ impl<'a> Network<'a> {
                 _ => {}
             }
         }
+        self.note_unanswered(topology);
         let mut ases = BTreeSet::new();
         for (id, session @ Session { routers: [sender, receiver], exchanges, .. }) in found.all.iter().enumerate() {
             found.from[*sender].push(id);
@@ -128,6 +129,20 @@ impl<'a> Network<'a> {
         }
         found.has_distinct_ases = ases.iter().zip(ases.iter().skip(1)).all(|(a, b)| a.0 != b.0);
         found
+    }
+
+    /// The peerings that name a router which has none that fits.
+    fn note_unanswered(&mut self, topology: &Topology) {
+        for (id, end) in topology.ends.iter().enumerate().filter(|(_, end)| end.vrf.name == self.vrf) {
+            let is_alone = || topology.is_one_sided(id) || topology.peer_of(id).is_none();
+            let owner = end.peering.peer.address().filter(|_| is_alone()).and_then(|peer| self.owners(peer).first());
+            let Some(other) = owner.map(|&port| self.ports[port].router).filter(|&it| it != end.router) else {
+                continue;
+            };
+            let reason =
+                format!("{} has no BGP neighbor that fits this one's addresses and AS numbers", self.name(other));
+            self.faults.push(([end.router, other], end.peering.span, reason));
+        }
     }
 
     /// A session that passes its limit is closed, and the routes for other prefixes are not counted.

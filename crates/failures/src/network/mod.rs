@@ -209,6 +209,14 @@ impl<'a> Network<'a> {
         self.routers[router].vrf(&self.vrf)
     }
 
+    /// Another VRF in which an interface that is up has addresses in `subnet`.
+    pub(crate) fn other_vrf_with(&self, subnet: IpNet) -> Option<&'a str> {
+        let has_it =
+            |it: &Interface| it.addresses.iter().any(|own| own.net.contains(&subnet) || subnet.contains(&own.net));
+        let mut interfaces = self.routers.iter().flat_map(|router| &router.interfaces);
+        interfaces.find(|it| it.vrf != self.vrf && !it.shutdown && has_it(it)).map(|it| it.vrf.as_str())
+    }
+
     pub(crate) fn bgp_of(&self, router: usize) -> Option<&'a Bgp> {
         self.table_of(router)?.bgp.as_ref()
     }

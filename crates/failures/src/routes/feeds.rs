@@ -1,7 +1,10 @@
 //! Redistribution: what a router hands from the route that it uses to each of its protocols.
 
+use std::net::IpAddr;
+
 use routeproof_model::{
-    Feed, FeedSource, IpNet, Learned, OspfKind, Protocol, Route, RouteSource, Scalar, Selection, Span, StaticRoute,
+    Feed, FeedSource, IpNet, Learned, OspfKind, Protocol, Route, RouteSource, Scalar, Selection, Span, StaticNextHop,
+    StaticRoute,
 };
 
 use super::memo::RouteId;
@@ -17,6 +20,8 @@ pub(super) struct Offers {
     pub bgp: Vec<(RouteId, Why, Option<Span>)>,
     /// The route that goes straight to the export policies of BGP.
     pub exported: Option<(RouteId, Why)>,
+    /// The next hop of the route behind those two.
+    pub gateway: Option<IpAddr>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -162,6 +167,13 @@ impl<'a> State<'_, 'a> {
         }
         let foreign: Vec<Held> = held.into_iter().filter(|it| it.protocol != Protocol::Bgp).collect();
         self.originate(router, prefix, depth, (&foreign, why), &mut offers);
+        let is_taken = !foreign.is_empty() && (offers.exported.is_some() || offers.bgp.iter().any(|it| it.2.is_none()));
+        offers.gateway =
+            slot.best.as_ref().filter(|_| is_taken).and_then(|entry| match (entry.source, entry.exits.first()?) {
+                (Source::Static(StaticRoute { next_hop: StaticNextHop::Via { address, .. }, .. }), _) => *address,
+                (_, Exit::Hop(hop)) => Some(net.ports[hop.to].address.addr()),
+                _ => None,
+            });
         offers
     }
 

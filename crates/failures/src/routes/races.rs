@@ -36,6 +36,8 @@ pub(super) enum Guess {
     NssaDefault(usize),
     /// Whether eBGP leaves a next hop alone that is on the session's own subnet.
     ThirdParty,
+    /// Whether this router's own routes go to internal peers with the next hop that they have in its table.
+    Gateway(usize),
     /// Whether this router reaches a static route's next hop by a default route.
     ByDefault(usize),
 }
@@ -48,6 +50,9 @@ impl Guess {
             }
             Guess::NssaDefault(_) => "it matters whether this default route enters the NSSA, and vendors differ",
             Guess::ByDefault(_) => "it matters whether a default route makes this next hop usable, and releases differ",
+            Guess::Gateway(_) => {
+                "without `next-hop-self`, this peer may be sent the next hop of the route behind an announcement"
+            }
             Guess::ThirdParty => "it matters whether eBGP passes on a next hop on this subnet, and vendors differ",
         }
     }

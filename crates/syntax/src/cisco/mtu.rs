@@ -70,13 +70,7 @@ impl SharedMtu {
             [Some("system"), Some("mtu")] if !words.rest().starts_with(char::is_alphabetic) => {
                 self.system = size(negated, words)
             }
-            [Some("interface"), Some("defaults")] => {
-                let own = stated().and_then(|mut words| size(words.next().is_none(), words));
-                self.routed = own.or(self.routed.take());
-            }
-            [Some("port-profile" | "template"), _] | [Some("interface"), Some("profile")] => {
-                self.in_profile = self.in_profile.or(stated().and_then(line))
-            }
+            [Some("port-profile" | "template"), _] => self.in_profile = self.in_profile.or(stated().and_then(line)),
             [Some("group"), _] | [Some("interface"), Some("range")] => {
                 self.in_range = self.in_range.or(stated().and_then(line))
             }
@@ -115,7 +109,9 @@ pub(super) fn of((name, port): (&str, &Port), family: Family, resolver: &Resolve
         (None, None) if resolver.rules.table.is_shared_with_host => Setting::by_default(Mtu::OfHost),
         (None, None) => {
             let usual = Setting::by_default(Mtu::Bytes(if is_optical { OPTICAL } else { Mtu::USUAL }));
-            shared.routed.clone().or(shared.system.clone()).unwrap_or(usual)
+            // `interface defaults` is read as an interface of that name.
+            let of_all = config.interfaces.get("defaults").and_then(|it| it.mtu.link.clone());
+            of_all.or(shared.routed.clone()).or(shared.system.clone()).unwrap_or(usual)
         }
     }
 }

@@ -1,16 +1,17 @@
 //! BGP: routers take turns to choose among what their neighbors send, until none changes its mind.
 
 mod choice;
+mod next_hop;
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use routeproof_model::{IpNet, Knob, NextHop, Policy, Protocol, RouteClass, Scalar, Span};
+use routeproof_model::{IpNet, Knob, NextHop, Protocol, RouteClass, Scalar, Span};
 
 use super::feeds::{Offers, own_route};
 use super::memo::RouteId;
 use super::own::Resolved;
-use super::races::{Guess, Race};
+use super::races::Race;
 use super::table::Table;
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
@@ -192,7 +193,13 @@ impl<'a> State<'_, 'a> {
         sources.extend(chosen.is_sent.then(|| (&policies.export, chosen.paths.clone(), chosen.why)));
         let mut last = (Vec::new(), Why::default());
         for (export, paths, why) in sources {
-            let on_wire: Vec<Option<RouteId>> = paths.iter().map(|it| self.export(session, export, it.route)).collect();
+            let is_made_up = !Arc::ptr_eq(export, &policies.export);
+            let gateway = round.offers.get(sender).and_then(|it| it.gateway).filter(|_| !is_made_up);
+            let send = |path: &Path| {
+                let sent = self.memo.run(export, path.route, &mut self.doubts)?;
+                Some(self.with_next_hop(session, [path.route, sent], gateway))
+            };
+            let on_wire: Vec<Option<RouteId>> = paths.iter().map(send).collect();
             let import = |(path, route): (Path, &Option<RouteId>)| {
                 let inside = if session.is_internal() { [&path.inside[..], &[sender]].concat() } else { Vec::new() };
                 let route = route.filter(|_| !self.has_looped(receiver, &inside))?;
@@ -204,22 +211,6 @@ impl<'a> State<'_, 'a> {
             }
         }
         last
-    }
-
-    /// RFC 4271, 5.1.3: a next hop on the session's own subnet may stay as it is.
-    fn export(&mut self, session: &Session, policy: &Arc<Policy>, route: RouteId) -> Option<RouteId> {
-        let sent = self.memo.run(policy, route, &mut self.doubts)?;
-        let Some(subnet) = session.third_parties else { return Some(sent) };
-        let [old, new] = [route, sent].map(|it| self.memo.route(it).get(Scalar::NextHop));
-        let is_third = |it| subnet.contains(&it) && !session.addresses.contains(&it);
-        let may_stay = matches!(NextHop::from_number(old), NextHop::Address(it) if is_third(it))
-            && new == NextHop::Address(session.addresses[0]).number();
-        if !may_stay || self.guess(Guess::ThirdParty, 2, session.spans[0]) == 1 {
-            return Some(sent);
-        }
-        let mut kept = self.memo.route(sent).clone();
-        kept.set(Scalar::NextHop, old);
-        Some(self.memo.id(kept))
     }
 
     /// RFC 4456, 8.
