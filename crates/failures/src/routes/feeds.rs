@@ -1,7 +1,10 @@
 //! Redistribution: what a router hands from the route that it uses to each of its protocols.
 
+use std::net::IpAddr;
+
 use routeproof_model::{
-    Feed, FeedSource, IpNet, Learned, OspfKind, Protocol, Route, RouteSource, Scalar, Selection, Span, StaticRoute,
+    Feed, FeedSource, IpNet, Learned, OspfKind, Protocol, Route, RouteSource, Scalar, Selection, Span, StaticNextHop,
+    StaticRoute,
 };
 
 use super::memo::RouteId;
@@ -17,6 +20,8 @@ pub(super) struct Offers {
     pub bgp: Vec<(RouteId, Why, Option<Span>)>,
     /// The route that goes straight to the export policies of BGP.
     pub exported: Option<(RouteId, Why)>,
+    /// The next hop of the route behind those two.
+    pub gateway: Option<IpAddr>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -25,8 +30,9 @@ pub(super) struct External {
     pub kind: OspfKind,
     pub metric: u32,
     pub tag: u32,
-    /// The exit that its forwarding address stands for.
+    /// The exit that its forwarding address stands for, or the port that has it.
     pub via: Option<Exit>,
+    pub enters_nssa: bool,
     pub why: Why,
     pub span: Span,
 }
@@ -149,15 +155,25 @@ impl<'a> State<'_, 'a> {
             match process {
                 Some(process) => {
                     // A default route that is made up has no next hop.
-                    let from = slot.best.as_ref().filter(|_| prefix.prefix_len() > 0 || !is_made_up(feeds, span));
+                    let default = default_feed(feeds, span);
+                    let from = slot.best.as_ref().filter(|_| default != Some(true));
                     let via = from.and_then(|entry| self.forwarding_address(process, &entry.exits, span));
-                    offers.ospf.push(External { process, kind, metric, tag, via, why, span });
+                    let enters_nssa = self.enters_nssa(process, default.is_some(), span);
+                    let via = via.or_else(|| enters_nssa.then(|| self.own_address(process, span))?);
+                    offers.ospf.push(External { process, kind, metric, tag, via, enters_nssa, why, span });
                 }
                 None => offers.rip = Some((id, why)),
             }
         }
         let foreign: Vec<Held> = held.into_iter().filter(|it| it.protocol != Protocol::Bgp).collect();
         self.originate(router, prefix, depth, (&foreign, why), &mut offers);
+        let is_taken = !foreign.is_empty() && (offers.exported.is_some() || offers.bgp.iter().any(|it| it.2.is_none()));
+        offers.gateway =
+            slot.best.as_ref().filter(|_| is_taken).and_then(|entry| match (entry.source, entry.exits.first()?) {
+                (Source::Static(StaticRoute { next_hop: StaticNextHop::Via { address, .. }, .. }), _) => *address,
+                (_, Exit::Hop(hop)) => Some(net.ports[hop.to].address.addr()),
+                _ => None,
+            });
         offers
     }
 
@@ -220,6 +236,10 @@ fn is_learned(entry: &Entry) -> bool {
     matches!(entry.source, Source::Ospf(..) | Source::Rip | Source::Bgp(_))
 }
 
-fn is_made_up(feeds: &[Feed], span: Span) -> bool {
-    feeds.iter().any(|feed| feed.span == span && matches!(feed.source, FeedSource::Default { always: true }))
+/// If the statement at `span` is for the default route: whether it says `always`.
+fn default_feed(feeds: &[Feed], span: Span) -> Option<bool> {
+    feeds.iter().find_map(|feed| match feed.source {
+        FeedSource::Default { always } if feed.span == span => Some(always),
+        _ => None,
+    })
 }

@@ -1,8 +1,10 @@
 //! BGP: routers take turns to choose among what their neighbors send, until none changes its mind.
 
 mod choice;
+mod next_hop;
 
 use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
 
 use routeproof_model::{IpNet, Knob, NextHop, Protocol, RouteClass, Scalar, Span};
 
@@ -191,8 +193,13 @@ impl<'a> State<'_, 'a> {
         sources.extend(chosen.is_sent.then(|| (&policies.export, chosen.paths.clone(), chosen.why)));
         let mut last = (Vec::new(), Why::default());
         for (export, paths, why) in sources {
-            let on_wire: Vec<Option<RouteId>> =
-                paths.iter().map(|it| self.memo.run(export, it.route, &mut self.doubts)).collect();
+            let is_made_up = !Arc::ptr_eq(export, &policies.export);
+            let gateway = round.offers.get(sender).and_then(|it| it.gateway).filter(|_| !is_made_up);
+            let send = |path: &Path| {
+                let sent = self.memo.run(export, path.route, &mut self.doubts)?;
+                Some(self.with_next_hop(session, [path.route, sent], gateway))
+            };
+            let on_wire: Vec<Option<RouteId>> = paths.iter().map(send).collect();
             let import = |(path, route): (Path, &Option<RouteId>)| {
                 let inside = if session.is_internal() { [&path.inside[..], &[sender]].concat() } else { Vec::new() };
                 let route = route.filter(|_| !self.has_looped(receiver, &inside))?;
