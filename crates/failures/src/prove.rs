@@ -27,11 +27,14 @@ const SHARE: usize = 800;
 /// How many destinations are decided side by side. Later ones need only look for fewer failures than these have found.
 const WAVE: usize = 8;
 
+/// Those in one site.
+type Destinations = Arc<Vec<Destination>>;
+
 /// The properties of one VRF and family. It keeps what they have in common.
 pub struct Prover<'a> {
     graph: Graph<'a>,
     classifier: Classifier,
-    destinations: Shared<Site, Arc<Vec<Destination>>>,
+    destinations: Shared<Site, Destinations>,
     /// Whether the graph proves a case, and what a search finds, by all that each depends on.
     proofs: Shared<Fingerprint, bool>,
     answers: Shared<Fingerprint, Found>,
@@ -179,7 +182,7 @@ impl<'a> Prover<'a> {
         Ok(all)
     }
 
-    fn ends(&self, stream: &Stream) -> Result<(Vec<Origin>, Vec<Arc<Vec<Destination>>>), Problem> {
+    fn ends(&self, stream: &Stream) -> Result<(Vec<Origin>, Vec<Destinations>), Problem> {
         let origins = self.sites(&stream.from)?.into_iter().flat_map(|site| Origin::all_in(&self.graph.net, site));
         let destinations = |site| self.destinations.get(site, || Arc::new(Destination::all_in(&self.graph, site)));
         Ok((origins.collect(), self.sites(&stream.to)?.into_iter().map(destinations).collect()))

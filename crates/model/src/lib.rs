@@ -51,7 +51,7 @@ pub use protocols::{PROTOCOLS, protocol_number};
 pub use route::{Learned, NextHop, Origin, Protocol, Route, Rpki, Scalar};
 pub use router::{Area, Interface, InterfaceAddress, Router, Section, StaticNextHop, StaticRoute, Vrf};
 pub use routing::{
-    Feed, FeedSource, Forwarding, ForwardingAddress, Obstacle, OspfKind, Rip, RipLink, RipVersions, Selection,
+    Bearing, Feed, FeedSource, Forwarding, ForwardingAddress, Obstacle, OspfKind, Rip, RipLink, RipVersions, Selection,
 };
 pub use secrets::hide_secrets;
 pub use source::{FileId, Label, Problem, Source, Sources, Span, Spans};

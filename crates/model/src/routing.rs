@@ -120,10 +120,28 @@ pub enum ForwardingAddress {
 #[derive(Clone, Debug)]
 pub struct Obstacle {
     pub line: Arc<Unmodelled>,
+    pub bearing: Bearing,
     /// `None` if it may bear on any VRF.
     pub vrf: Option<String>,
     /// If it bears only on the routes for addresses in this prefix.
     pub prefix: Option<IpNet>,
     /// `None` if it may bear on both.
     pub family: Option<Family>,
+}
+
+/// What an obstacle may do to a packet that the router forwards, once its table is known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bearing {
+    /// Nothing: it acts on routing, and the table shows the result.
+    Routes,
+    /// It bears on the packets to the router itself.
+    Guards,
+    /// It adds labels, which only some tables show.
+    Labels,
+    /// It may drop what enters an interface.
+    DropsInbound,
+    Drops,
+    /// It may send what enters an interface anywhere.
+    DivertsInbound,
+    Diverts,
 }

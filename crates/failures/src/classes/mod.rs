@@ -41,13 +41,15 @@ impl Class {
     }
 }
 
+/// For each ACL, a bit for each rule that may match.
+type Candidates = Arc<Vec<Vec<u64>>>;
 type Classes = Result<Arc<Vec<Class>>, String>;
 
 pub(crate) struct Classifier {
     family: Family,
     acls: Vec<Arc<Acl>>,
-    /// For a range of sources or destinations, and each ACL: a bit for each rule that may match there.
-    candidates: Shared<(Header, (u128, u128)), Arc<Vec<Vec<u64>>>>,
+    /// By a range of sources or destinations.
+    candidates: Shared<(Header, (u128, u128)), Candidates>,
     /// By what is left of the ACLs once the addresses are known, which many pairs of subnets have in common.
     divisions: Shared<Fingerprint, Classes>,
 }
@@ -57,7 +59,7 @@ impl Classifier {
         Classifier { family, acls, candidates: Shared::default(), divisions: Shared::default() }
     }
 
-    fn candidates(&self, header: Header, range: (u128, u128)) -> Arc<Vec<Vec<u64>>> {
+    fn candidates(&self, header: Header, range: (u128, u128)) -> Candidates {
         let may_match = |rule: &Rule| constant(&narrowed(&rule.matches, &[(header, range)])) != Some(false);
         let word = |rules: &[Rule]| {
             rules.iter().enumerate().fold(0, |word, (bit, rule)| word | u64::from(may_match(rule)) << bit)

@@ -5,7 +5,7 @@ mod cut;
 mod filters;
 mod spread;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use routeproof_model::{Feed, IpNet, Origination};
@@ -42,11 +42,14 @@ pub struct Graph<'a> {
     /// Each vertex is a router's process. Those of own routes come first, then of BGP, of RIP and of OSPF.
     processes: DiGraph<(usize, Process), Edge<'a>>,
     spreads: Shared<IpNet, Arc<Spread>>,
+    /// By session.
+    relays: Vec<OnceLock<spread::Relay>>,
 }
 
 impl<'a> Graph<'a> {
     pub fn new(net: Network<'a>) -> Graph<'a> {
-        let mut graph = Graph { net, processes: DiGraph::new(), spreads: Shared::default() };
+        let relays = net.bgp.all.iter().map(|_| OnceLock::new()).collect();
+        let mut graph = Graph { net, processes: DiGraph::new(), spreads: Shared::default(), relays };
         let routers = 0..graph.net.routers.len();
         let plain = [Process::Own, Process::Bgp, Process::Rip]
             .into_iter()

@@ -16,9 +16,11 @@ pub(crate) struct RouteId(u32);
 pub struct Memo {
     routes: Vec<Rc<Route>>,
     ids: FxHashMap<Rc<Route>, RouteId>,
-    /// With the policy itself, so that its address stays its own.
-    runs: FxHashMap<(*const Policy, RouteId), (Arc<Policy>, Option<RouteId>, Vec<Doubt>)>,
+    runs: FxHashMap<(*const Policy, RouteId), Run>,
 }
+
+/// The output and its doubts, after the policy itself, which is kept so that its address stays its own.
+type Run = (Arc<Policy>, Option<RouteId>, Vec<Doubt>);
 
 impl Memo {
     pub(crate) fn id(&mut self, route: Route) -> RouteId {

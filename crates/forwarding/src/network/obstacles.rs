@@ -1,48 +1,8 @@
 //! The config lines outside the model that could change what a router does with its table.
 
-use routeproof_model::{Family, Interface, Obstacle, Router, Sources};
+use routeproof_model::{Bearing, Family, Interface, Obstacle, Router, Sources};
 
 use super::{Filter, Network, nat};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Bearing {
-    /// The table shows its result, or it acts on no packet that is forwarded.
-    Nothing,
-    /// It bears on the packets to the router itself.
-    Guards,
-    /// It adds labels, which only some tables show.
-    Labels,
-    Drops,
-    /// It may drop what enters an interface.
-    DropsInbound,
-    /// It may send what enters an interface anywhere.
-    DivertsInbound,
-    Diverts,
-}
-
-/// By a phrase of an obstacle's reason.
-const BEARINGS: [(&str, Bearing); 10] = [
-    ("label", Bearing::Labels),
-    ("port without an address", Bearing::Drops),
-    ("may drop packets", Bearing::Drops),
-    ("a packet's source", Bearing::DropsInbound),
-    ("forwarding by policy", Bearing::DivertsInbound),
-    ("does not route", Bearing::Diverts),
-    ("guards the router", Bearing::Guards),
-    ("escapes this filter", Bearing::Guards),
-    ("the router itself sends", Bearing::Nothing),
-    ("when a link fails", Bearing::Nothing),
-];
-
-/// Any other reason with one of these words is about which routes there are.
-const OF_ROUTING: [&str; 10] = ["route", "routes", "protocol", "IGP", "OSPF", "RIP", "BGP", "keys", "path", "offset"];
-
-/// A reason that is not known is taken at its worst.
-fn bearing(reason: &str) -> Bearing {
-    let is_of_routing = reason.split(|c: char| !c.is_alphabetic()).any(|word| OF_ROUTING.contains(&word));
-    let otherwise = if is_of_routing { Bearing::Nothing } else { Bearing::Diverts };
-    BEARINGS.iter().find(|(phrase, _)| reason.contains(phrase)).map_or(otherwise, |it| it.1)
-}
 
 impl Network {
     pub(super) fn note_obstacles(&mut self, router: usize, config: &Router, hides_labels: bool, sources: &Sources) {
@@ -53,10 +13,10 @@ impl Network {
             placed.into_iter().filter(|(it, _)| it.prefix.is_none() && !(is_translated && nat::is_nat(it)))
         {
             let Obstacle { line, vrf, family, .. } = obstacle;
-            let bearing = bearing(line.reason.as_str());
+            let bearing = obstacle.bearing;
             let (doubt, nodes) = (self.doubt(line.span, line.reason.as_str()), &self.devices[router].nodes);
             let gates = match port.map(|port| &mut self.ports[port as usize]) {
-                _ if bearing == Bearing::Nothing || bearing == Bearing::Labels && !hides_labels => continue,
+                _ if bearing == Bearing::Routes || bearing == Bearing::Labels && !hides_labels => continue,
                 Some(port) if matches!(bearing, Bearing::DropsInbound | Bearing::DivertsInbound) => {
                     vec![&mut port.inbound]
                 }

@@ -123,6 +123,8 @@ impl<'a> Resolver<'_, 'a> {
             Kind::Map => self.aside().route_map(name, Purpose::Origination, family, statement).map_err(|it| it.message),
         };
         let extent = Extent::table(vrf, family);
-        outcome.map_err(|reason: String| self.notes.obstacles.add(words.span(), words.line.text, &reason, extent)).ok()
+        outcome
+            .map_err(|reason: String| self.notes.obstacles.of_routes(words.span(), words.line.text, &reason, extent))
+            .ok()
     }
 }

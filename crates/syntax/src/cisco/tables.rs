@@ -47,7 +47,7 @@ pub(super) fn build(resolver: &mut Resolver) -> Result<Vec<Vrf>, Problem> {
     for (name, unread) in &config.static_routes.unread {
         let line = resolver.unmodelled(*unread);
         resolver.notes.sections.add(Area::StaticRoute, "static route options", line.span, line.key);
-        resolver.notes.obstacles.add(line.span, line.text.as_str(), why::STATIC, Extent::vrf(name));
+        resolver.notes.obstacles.of_routes(line.span, line.text.as_str(), why::STATIC, Extent::vrf(name));
         tables.get(name).open_protocols.push(Setting::new(Protocol::Static, line.span));
     }
     let suspects = config.outside.suspects();
@@ -124,7 +124,7 @@ fn add_leaks(tables: &mut Tables, resolver: &mut Resolver) {
         };
         let hindered = receiver.map(|vrf| (vrf, why::LEAK));
         if let Some((vrf, reason)) = hindered.or(OBSTACLES.contains(&unread.head).then_some((name, why::UNKNOWN))) {
-            resolver.notes.obstacles.add(unread.span(), unread.arguments.line.text, reason, Extent::vrf(vrf));
+            resolver.notes.obstacles.of_routes(unread.span(), unread.arguments.line.text, reason, Extent::vrf(vrf));
         }
         let Some(table) = receiver.map(|receiver| tables.get(receiver)) else { continue };
         if *command == Command::Replicate {

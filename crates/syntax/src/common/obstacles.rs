@@ -4,7 +4,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Family, Fingerprint, Interface, IpNet, Knob, Node, Obstacle, Policy, Router, Setting, Span, Stmt,
+    Action, Bearing, Family, Fingerprint, Interface, IpNet, Knob, Node, Obstacle, Policy, Router, Setting, Span, Stmt,
     Unmodelled, Vrf, hide_secrets,
 };
 use rustc_hash::FxHashMap;
@@ -29,6 +29,27 @@ pub(crate) mod why {
     pub const KEYS: &str = "whether the neighbors' keys agree cannot be told";
     pub const UNEXPANDED: &str = "it applies to interfaces in a way that is not expanded";
     pub const SCRIPT: &str = "it may change the config when a link fails";
+    pub const GENERATED: &str = "the next hop of a generated route is not modelled";
+    pub const BRIDGED: &str = "which packets cross a port without an address cannot be told";
+    pub const GUARD: &str = "whether it guards the router in this VRF is not modelled";
+    pub const ESCAPED_GUARD: &str = "an instance with a loopback of its own escapes this filter, which is not modelled";
+    pub const OWN_PACKETS: &str = "a filter on all that the router itself sends is not modelled";
+}
+
+/// Any other reason is taken at its worst.
+fn bearing(reason: &str) -> Bearing {
+    use why::*;
+    match reason {
+        PROTOCOL | ADDRESS | LEAK | STATIC | OSPF | RIP | BGP | DISTANCE | KEYS | SCRIPT | GENERATED | OWN_PACKETS => {
+            Bearing::Routes
+        }
+        MPLS => Bearing::Labels,
+        GUARD | ESCAPED_GUARD => Bearing::Guards,
+        FIREWALL | BRIDGED => Bearing::Drops,
+        REVERSE_PATH => Bearing::DropsInbound,
+        STEERING => Bearing::DivertsInbound,
+        _ => Bearing::Diverts,
+    }
 }
 
 const NEXT_HOP: &str = "its policy tests a next hop or a neighbor, which only BGP's routes have in the model";
@@ -65,11 +86,20 @@ pub(crate) struct Obstacles {
 
 impl Obstacles {
     pub fn add(&mut self, span: Span, text: &str, reason: &str, extent: Extent) {
+        self.push(span, text, (reason, bearing(reason)), extent);
+    }
+
+    /// One that only decides which routes there are.
+    pub fn of_routes(&mut self, span: Span, text: &str, reason: &str, extent: Extent) {
+        self.push(span, text, (reason, Bearing::Routes), extent);
+    }
+
+    fn push(&mut self, span: Span, text: &str, (reason, bearing): (&str, Bearing), extent: Extent) {
         // No two obstacles are taken to behave alike.
         let key = Fingerprint::of(&(span.file, span.line, reason));
         let line = Arc::new(Unmodelled { span, text: hide_secrets(text).into(), reason: reason.into(), key });
         let Extent { vrf, family, prefix } = extent;
-        self.found.push(Obstacle { line, vrf: vrf.map(str::to_owned), prefix, family });
+        self.found.push(Obstacle { line, bearing, vrf: vrf.map(str::to_owned), prefix, family });
     }
 
     /// Adds those that the finished model shows, and gives them all to the router, in the order of the file.
@@ -79,11 +109,12 @@ impl Obstacles {
         for tuning in router.tunings.iter().filter(|tuning| tuning.value.value.starts_with("send")) {
             if let Knob::AddPath(family) = tuning.knob {
                 let reason = "sending more than the best path is not modelled";
-                self.add(tuning.value.span, "additional paths", reason, Extent::table(&tuning.vrf, family));
+                self.of_routes(tuning.value.span, "additional paths", reason, Extent::table(&tuning.vrf, family));
             }
         }
         let place = |it: &Obstacle| (it.line.span, it.vrf.clone(), it.family, it.prefix);
-        self.found.sort_by_cached_key(place);
+        // Of two reasons for one line, the graver stays.
+        self.found.sort_by_cached_key(|it| (place(it), std::cmp::Reverse(it.bearing)));
         self.found.dedup_by(|a, b| a.line.span == b.line.span && place(a) == place(b));
         router.forwarding.obstacles = self.found;
         router.forwarding.virtual_addresses = self.virtual_addresses;
@@ -102,20 +133,20 @@ impl Obstacles {
         }
         for vrf in &router.vrfs {
             for it in vrf.bgp.iter().flat_map(|bgp| &bgp.originations).filter(|it| it.policy.reads_addresses()) {
-                self.add(it.span, it.policy.name().as_str(), NEXT_HOP, Extent::table(&vrf.name, it.family));
+                self.of_routes(it.span, it.policy.name().as_str(), NEXT_HOP, Extent::table(&vrf.name, it.family));
             }
         }
     }
 
     fn beyond_igps<'p>(&mut self, policies: impl Iterator<Item = &'p Arc<Policy>> + Clone, extent: Extent) {
         for policy in policies.clone().filter(|policy| policy.reads_addresses()) {
-            self.add(policy.span(), policy.name().as_str(), NEXT_HOP, extent);
+            self.of_routes(policy.span(), policy.name().as_str(), NEXT_HOP, extent);
         }
         Node::walk(policies.flat_map(|policy| policy.body()).map(Node::Stmt), |node| {
             if let Node::Stmt(Stmt::Do(Action::Extra { name, .. }, span)) = node
                 && !["metric-type", "priority", "trace"].contains(&name.as_str())
             {
-                self.add(*span, name, "its effect on an IGP's route is not modelled", extent);
+                self.of_routes(*span, name, "its effect on an IGP's route is not modelled", extent);
             }
         });
     }
@@ -129,8 +160,7 @@ impl Obstacles {
             let Some(port) = bridged.get(attachment.point.as_str()) else { continue };
             let vrf = Some(port.vrf.as_str()).filter(|&vrf| vrf != Vrf::DEFAULT);
             let extent = Extent { vrf, family: Some(attachment.acl.family), prefix: None };
-            let reason = "which packets cross a port without an address cannot be told";
-            self.add(attachment.span, &format!("filter on {}", port.name), reason, extent);
+            self.add(attachment.span, &format!("filter on {}", port.name), why::BRIDGED, extent);
         }
     }
 }

@@ -64,23 +64,18 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
 
     let verifier = Verifier::new(&topology, &spec, if args.baseline { Reuse::Nothing } else { Reuse::Everything });
     let (mut answers, mut of_routes) = (Vec::new(), spec.properties.iter());
-    let prove = |property| -> Result<Answered, Problem> {
-        let &Property { ref name, .. } = property;
-        let status = || format!("{}: {} queries answered", printable(name), verifier.progress());
-        Ok(Answered::Routes(property, Box::new(progress::watching(status, || verifier.prove(property))?)))
-    };
     let of_traffic = progress::watching(
         || "trying link failures".into(),
         || traffic::prove(&topology, &spec.traffic, args.baseline),
     )?;
     for (property, outcome) in of_traffic {
         for earlier in of_routes.by_ref().take(property.position - answers.len()) {
-            answers.push(prove(earlier)?);
+            answers.push(prove(&verifier, earlier)?);
         }
         answers.push(Answered::Traffic(property, outcome));
     }
     for property in of_routes {
-        answers.push(prove(property)?);
+        answers.push(prove(&verifier, property)?);
     }
     let network = tables::network(&captured, &routers, &spec.forwarding, session)?;
     for (property, outcome) in tables::check(network.as_ref(), &spec.forwarding)? {
@@ -104,7 +99,12 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     Ok(Answer { status, body })
 }
 
-pub(super) fn severity(verdict: Verdict) -> Severity {
+pub(super) fn prove<'a>(verifier: &Verifier<'a>, property: &'a Property) -> Result<Answered<'a>, Problem> {
+    let status = || format!("{}: {} queries answered", printable(&property.name), verifier.progress());
+    Ok(Answered::Routes(property, Box::new(progress::watching(status, || verifier.prove(property))?)))
+}
+
+fn severity(verdict: Verdict) -> Severity {
     match verdict {
         Verdict::Proved => Severity::Info,
         Verdict::Violated | Verdict::Unproved => Severity::Error,

@@ -89,7 +89,7 @@ impl<'a> Sources<'a> {
                 Some(false) => only.kinds = vec![OspfKind::IntraArea, OspfKind::InterArea],
                 None => {
                     let reason = "whether it takes OSPF's external routes is not known";
-                    resolver.notes.obstacles.add(*span, "redistribute", reason, Extent::table(vrf, family));
+                    resolver.notes.obstacles.of_routes(*span, "redistribute", reason, Extent::table(vrf, family));
                 }
             }
         }

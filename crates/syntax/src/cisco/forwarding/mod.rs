@@ -78,7 +78,7 @@ fn routing_switches(config: &Config, router: &Router, rules: ForwardingRules, ob
                 None if rules.routes_by_default.contains(&family) => {}
                 None => {
                     let reason = format!("no line switches on {family} routing for this address");
-                    obstacles.add(own.span, &format!("address {}", own.net), &reason, extent);
+                    obstacles.of_routes(own.span, &format!("address {}", own.net), &reason, extent);
                 }
             }
         }
@@ -96,7 +96,7 @@ fn guards(router: &mut Router, obstacles: &mut Obstacles) {
         if point == CONTROL_PLANE && attachment.inbound {
             router.forwarding.guards.push(attachment.clone());
             for vrf in router.vrfs.iter().filter(|vrf| vrf.name != Vrf::DEFAULT) {
-                add(Some(&vrf.name), "whether it guards the router in this VRF is not modelled");
+                add(Some(&vrf.name), why::GUARD);
             }
         } else if point.starts_with(CONTROL_PLANE) {
             add(point.split_once(" in VRF ").map(|(_, vrf)| vrf), why::FIREWALL);

@@ -34,7 +34,7 @@ impl Resolver<'_, '_> {
             ),
         ];
         if let Some((_, reason)) = doubts.into_iter().find(|(applies, _)| *applies) {
-            self.notes.obstacles.add(source.span, "redistribute", reason, Extent::table(vrf, family));
+            self.notes.obstacles.of_routes(source.span, "redistribute", reason, Extent::table(vrf, family));
         }
         Selection { process: process.map(str::to_owned), kinds: kinds.unwrap_or_default() }
     }

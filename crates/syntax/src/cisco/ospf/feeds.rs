@@ -59,7 +59,12 @@ impl<'a> Process<'a> {
             }
             Some((_, words)) => {
                 let reason = "a default route that depends on other routes is not modelled";
-                resolver.notes.obstacles.add(span, words.line.text, reason, Extent::route(id.vrf, id.family.net(0, 0)));
+                resolver.notes.obstacles.of_routes(
+                    span,
+                    words.line.text,
+                    reason,
+                    Extent::route(id.vrf, id.family.net(0, 0)),
+                );
             }
             None => {}
         }
@@ -77,7 +82,12 @@ impl<'a> Process<'a> {
                 it.kind.value != AreaKind::Plain && if is_inbound { other == area } else { area == 0 }
             });
             for prefix in ranges.copied().chain(has_default.then(|| id.family.net(0, 0))) {
-                resolver.notes.obstacles.add(words.span(), words.line.text, why::OSPF, Extent::route(id.vrf, prefix));
+                resolver.notes.obstacles.of_routes(
+                    words.span(),
+                    words.line.text,
+                    why::OSPF,
+                    Extent::route(id.vrf, prefix),
+                );
             }
             let policy = resolver.igp_filter(Kind::Prefixes, (name, words), (id.vrf, id.family));
             filters.extend(policy.map(|policy| AreaFilter { area, is_inbound, policy }));
@@ -91,7 +101,7 @@ impl<'a> Process<'a> {
         for (inbound, subject, words) in self.filters.all() {
             // A border router may announce to other areas only what its own table holds.
             if matches!(subject, Subject::Interface(_)) || inbound && is_border {
-                resolver.notes.obstacles.add(
+                resolver.notes.obstacles.of_routes(
                     words.span(),
                     words.line.text,
                     why::OSPF,

@@ -165,7 +165,7 @@ fn note_other_addresses(
                     Extent { prefix: area.is_none().then(|| own.net.trunc()), ..Extent::route(port.vrf(), own.net) };
                 let reason =
                     "OSPF treats this address and the interface's first one differently, which is not modelled";
-                resolver.notes.obstacles.add(own.span, &format!("address {}", own.net), reason, extent);
+                resolver.notes.obstacles.of_routes(own.span, &format!("address {}", own.net), reason, extent);
             }
         }
     }
@@ -191,7 +191,7 @@ impl Process<'_> {
                 if !used.contains(&area.span) {
                     sections.add(area_if(may_matter), "OSPF networks without a known interface", area.span, statement);
                     if hides_addresses {
-                        resolver.notes.obstacles.add(
+                        resolver.notes.obstacles.of_routes(
                             area.span,
                             "network",
                             why::ADDRESS,

@@ -45,14 +45,14 @@ impl Leftovers<'_> {
         let is_lite = self.0.values().any(|(.., words)| Words::of(words.line).eq(["capability", "vrf-lite"]));
         if ospf.vrf != Vrf::DEFAULT && !is_lite && ospf.links.iter().any(|link| link.area.value != 0) {
             let reason = "without `capability vrf-lite`, OSPF in a VRF acts as a border router, which is not modelled";
-            obstacles.add(ospf.span, "router ospf", reason, Extent::table(&ospf.vrf, ospf.family));
+            obstacles.of_routes(ospf.span, "router ospf", reason, Extent::table(&ospf.vrf, ospf.family));
         }
     }
 
     pub(super) fn report(&self, extent: Extent, is_computed: impl Fn(Span) -> bool, obstacles: &mut Obstacles) {
         for &(area, _, words) in self.0.values().filter(|(.., words)| !is_computed(words.span())) {
             if let Some(reason) = reason(area, words) {
-                obstacles.add(words.span(), words.line.text, reason, Extent { prefix: summary(words), ..extent });
+                obstacles.of_routes(words.span(), words.line.text, reason, Extent { prefix: summary(words), ..extent });
             }
         }
     }

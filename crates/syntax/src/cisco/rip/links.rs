@@ -119,10 +119,10 @@ impl<'a> Process<'a> {
                 (spans.is_empty(), span, "RIP runs on an interface without a subnet, so its neighbor cannot be told"),
             ];
             for (_, span, reason) in doubts.into_iter().filter(|(applies, ..)| *applies) {
-                resolver.notes.obstacles.add(span, "router rip", reason, id.extent());
+                resolver.notes.obstacles.of_routes(span, "router rip", reason, id.extent());
             }
             for (words, reason) in &own.unread {
-                resolver.notes.obstacles.add(words.span(), words.line.text, reason, id.extent());
+                resolver.notes.obstacles.of_routes(words.span(), words.line.text, reason, id.extent());
             }
             let mut policy = |inbound| {
                 let mut body = self.filters_on(name, inbound, &own, id, resolver);
@@ -164,7 +164,7 @@ impl<'a> Process<'a> {
                 && !resolver.touched_by(policy).is_empty()
             {
                 let reason = "a filter that changes RIP's routes is not modelled";
-                resolver.notes.obstacles.add(*span, policy.name().as_str(), reason, id.extent());
+                resolver.notes.obstacles.of_routes(*span, policy.name().as_str(), reason, id.extent());
             }
         }
         filters
@@ -179,7 +179,7 @@ impl<'a> Process<'a> {
         let Some(&Offset { acl, hops, line }) = specific.or(general) else { return usual };
         if specific.and(general).is_some() {
             let reason = "two offset lists on one interface are not modelled";
-            resolver.notes.obstacles.add(line.span(), line.line.text, reason, id.extent());
+            resolver.notes.obstacles.of_routes(line.span(), line.line.text, reason, id.extent());
         }
         let list = acl.and_then(|acl| resolver.igp_filter(Kind::Acl, (acl, line), (id.vrf, id.family)));
         let is_replaced = inbound && hops > 0 && resolver.rules.rip.offset_replaces_hop;

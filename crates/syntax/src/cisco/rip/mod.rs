@@ -96,7 +96,7 @@ impl<'a> Processes<'a> {
                 Some(_) if rip.links.is_empty() => {}
                 Some(_) => {
                     let reason = "several RIP processes in one table are not modelled";
-                    resolver.notes.obstacles.add(process.span, "router rip", reason, id.extent())
+                    resolver.notes.obstacles.of_routes(process.span, "router rip", reason, id.extent())
                 }
             }
         }

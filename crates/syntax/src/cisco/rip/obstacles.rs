@@ -19,14 +19,14 @@ impl Process<'_> {
         let (rules, obstacles) = (resolver.rules.rip, &mut resolver.notes.obstacles);
         self.leftovers.report(id.extent(), obstacles);
         if id.family == Family::Ipv6 && !rules.has_ripng {
-            obstacles.add(self.span, "router rip", why::PROTOCOL, id.extent());
+            obstacles.of_routes(self.span, "router rip", why::PROTOCOL, id.extent());
         }
         if resolver.rules.table.is_shared_with_host {
             let shows = |net: &IpNet| router.addresses(id.vrf).any(|own| net.contains(&own.net.addr()));
             let hidden = self.networks.iter().filter(|(net, _)| !shows(net)).map(|(_, &span)| span);
             let unlisted = self.members.iter().filter(|(name, _)| resolver.config.interfaces.get(name).is_none());
             for span in hidden.chain(unlisted.map(|(_, &span)| span)) {
-                obstacles.add(span, "network", why::ADDRESS, id.extent());
+                obstacles.of_routes(span, "network", why::ADDRESS, id.extent());
             }
         }
         if rip.links.iter().all(|link| link.sends.is_none()) {
@@ -34,7 +34,7 @@ impl Process<'_> {
         }
         if parent.is_some_and(|parent| parent.filters.all().next().is_some() || parent.distance.is_some()) {
             let reason = "what a VRF inherits from the RIP process is not modelled";
-            obstacles.add(self.span, "router rip", reason, id.extent());
+            obstacles.of_routes(self.span, "router rip", reason, id.extent());
         }
         if rules.is_classful {
             self.note_attached_statics(id, router, obstacles);
@@ -50,7 +50,7 @@ impl Process<'_> {
             let has_address = matches!(route.next_hop, StaticNextHop::Via { address: Some(_), .. });
             if !has_address && self.networks.keys().any(|net| net.contains(&route.prefix.addr())) {
                 let reason = "RIP's `network` may announce a static route to an interface, which is not modelled";
-                obstacles.add(route.span, "static route", reason, Extent::route(id.vrf, route.prefix));
+                obstacles.of_routes(route.span, "static route", reason, Extent::route(id.vrf, route.prefix));
             }
         }
     }
@@ -61,7 +61,7 @@ impl Process<'_> {
         let Some(vrf) = router.vrf(id.vrf) else { return };
         let runs_ospf = router.ospf.iter().any(|ospf| ospf.vrf == id.vrf && ospf.family == id.family);
         if runs_ospf || vrf.peerings().iter().any(|peering| peering.exchange(id.family).is_some()) {
-            return obstacles.add(self.span, "router rip", reason, id.extent());
+            return obstacles.of_routes(self.span, "router rip", reason, id.extent());
         }
         let is_fed =
             |protocol| self.redistributions.0.get(&protocol).is_some_and(|all| all.values().any(|it| it.map.is_none()));
@@ -73,7 +73,7 @@ impl Process<'_> {
         let subnets = ports.flat_map(|it| &it.addresses).filter(|own| own.net.prefix_len() < own.net.max_prefix_len());
         for (prefix, span) in statics.map(|it| (it.prefix, it.span)).chain(subnets.map(|own| (own.net, own.span))) {
             if Family::of(prefix.addr()) == id.family {
-                obstacles.add(span, &format!("route {}", prefix.trunc()), reason, Extent::route(id.vrf, prefix));
+                obstacles.of_routes(span, &format!("route {}", prefix.trunc()), reason, Extent::route(id.vrf, prefix));
             }
         }
     }

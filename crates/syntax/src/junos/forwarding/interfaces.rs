@@ -60,13 +60,18 @@ pub(super) fn survey(root: Node, router: &Router, obstacles: &mut Obstacles) {
         let is_management = |name: &str| MANAGEMENT.iter().any(|start| name.starts_with(start));
         for link in ospf.links.iter().filter(|link| !link.passive.value && is_management(&link.interface)) {
             let reason = "OSPF runs on a management port, which forwards no packets of others";
-            obstacles.add(link.area.span, &link.interface, reason, Extent::table(&ospf.vrf, ospf.family));
+            obstacles.of_routes(link.area.span, &link.interface, reason, Extent::table(&ospf.vrf, ospf.family));
         }
         let loopbacks = ospf.links.iter().filter(|link| link.network.value == OspfNetwork::Loopback);
         for own in loopbacks.filter_map(|link| units.get(link.interface.as_str())).flat_map(|unit| &unit.addresses) {
             if own.net.prefix_len() < own.net.max_prefix_len() && Family::of(own.net.addr()) == ospf.family {
                 let reason = "OSPF announces a loopback's subnet beside its address, which is not modelled";
-                obstacles.add(own.span, &format!("address {}", own.net), reason, Extent::route(&ospf.vrf, own.net));
+                obstacles.of_routes(
+                    own.span,
+                    &format!("address {}", own.net),
+                    reason,
+                    Extent::route(&ospf.vrf, own.net),
+                );
             }
         }
     }

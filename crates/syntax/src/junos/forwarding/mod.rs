@@ -80,13 +80,13 @@ fn guards(router: &mut Router, obstacles: &mut Obstacles) {
         let mut add =
             |vrf, reason| obstacles.add(*span, &format!("filter on {point}"), reason, Extent::table(vrf, acl.family));
         if !inbound {
-            add(&unit.vrf, "a filter on all that the router itself sends is not modelled");
+            add(&unit.vrf, why::OWN_PACKETS);
         } else if unit.vrf != Vrf::DEFAULT {
-            add(&unit.vrf, "a filter that guards the router in one instance is not modelled");
+            add(&unit.vrf, why::GUARD);
         } else {
             router.forwarding.guards.push(attachment.clone());
             for other in units.iter().filter(|other| other.vrf != Vrf::DEFAULT) {
-                add(&other.vrf, "an instance with a loopback of its own escapes this filter, which is not modelled");
+                add(&other.vrf, why::ESCAPED_GUARD);
             }
         }
     }

@@ -101,7 +101,7 @@ fn routes(block: Node, vrf: &str, obstacles: &mut Obstacles) {
     for route in block.each("route") {
         let extent = || Extent::route(vrf, route.as_prefix().unwrap_or(Family::Ipv4.net(0, 0)));
         if block.word() == "generate" && !discards && !route.has("discard") {
-            note(obstacles, route, "the next hop of a generated route is not modelled", extent());
+            note(obstacles, route, why::GENERATED, extent());
         }
         let options = route.children().chain(route.each("qualified-next-hop").flat_map(Node::children));
         options.filter(is_odd).for_each(|node| note(obstacles, node, why::STATIC, extent()));

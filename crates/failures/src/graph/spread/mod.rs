@@ -1,18 +1,17 @@
 //! The part of the graph that routes for one prefix can take, and which arguments hold of it.
 
+mod passes;
+
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
 use petgraph::graph::{EdgeReference, NodeIndex};
 use petgraph::visit::EdgeRef;
-use routeproof_model::{
-    AreaKind, FeedSource, IpNet, Policy, Protocol, Route, RouteSource, StaticNextHop, StaticRoute, eval,
-};
+use routeproof_model::{AreaKind, FeedSource, IpNet, Protocol, RouteSource, StaticNextHop, StaticRoute};
 
-use super::filters::may_permit;
 use super::{Edge, Graph, Process};
 use crate::network::{Hop, Network, Power};
-use crate::routes::{own_route, takes};
+use passes::Passes;
+pub(super) use passes::Relay;
 
 pub(crate) struct Spread {
     /// Every hop that a router could make by a route for the prefix, ascending.
@@ -36,15 +35,6 @@ pub(crate) struct Spread {
     /// If it delivers, and a router has a route whenever one of these hops is left to lead it there: the hops, and the
     /// routers that they lead to.
     pub sure: Option<(Vec<Hop>, Vec<usize>)>,
-}
-
-/// How far a route gets along an edge.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Passes {
-    Never,
-    Perhaps,
-    /// With no attribute that anything further on could mind.
-    Surely,
 }
 
 struct Walk<'w, 'a> {
@@ -224,119 +214,14 @@ impl<'a> Walk<'_, 'a> {
         }
     }
 
-    /// The routes that a process may hold: whole for a router's own, and else with no more than their protocol.
-    fn routes(&self, router: usize, process: Process) -> Vec<(Protocol, Route)> {
-        let of = |protocol, stated| (protocol, own_route(self.prefix, protocol, stated));
-        match process {
-            Process::Own => {
-                let stated = self.statics.iter().filter(|(at, route)| *at == router && route.exportable);
-                let connected = self.net.attached(self.prefix).any(|port| self.net.ports[port].router == router);
-                connected
-                    .then(|| of(Protocol::Connected, None))
-                    .into_iter()
-                    .chain(stated.map(|(_, it)| of(it.protocol, Some(it))))
-                    .collect()
-            }
-            Process::Ospf(_) => vec![of(self.net.ospf_protocol(), None)],
-            Process::Rip => vec![of(Protocol::Rip, None)],
-            Process::Bgp => vec![of(Protocol::Bgp, None)],
-        }
-    }
-
-    /// `is_whole` says that the policies can tell no more of the real route than `route` holds.
-    fn through<'p>(
-        policies: impl IntoIterator<Item = &'p Arc<Policy>> + Clone,
-        route: &Route,
-        is_whole: bool,
-    ) -> Passes {
-        let run = |route: Route, policy: &Arc<Policy>| {
-            let eval::Evaluation { run, doubts } = eval::evaluate(policy, &route);
-            match (doubts.is_empty(), run.decision.permit) {
-                (true, true) => Ok(run.route),
-                (is_sure, _) => Err(if is_sure { Passes::Never } else { Passes::Perhaps }),
-            }
-        };
-        if is_whole {
-            let is_plain = |it: &Route| {
-                it.communities.is_empty() && it.as_path.len() < 2 && it.extras.keys().all(|it| it == "metric-type")
-            };
-            let sent = policies.into_iter().try_fold(route.clone(), run);
-            return sent
-                .map_or_else(|passes| passes, |it| if is_plain(&it) { Passes::Surely } else { Passes::Perhaps });
-        }
-        // What has come through BGP's first policy is a BGP route for the second.
-        let received = own_route(route.prefix, Protocol::Bgp, None);
-        let mut steps = policies.into_iter().zip([route, &received]);
-        if steps.all(|(policy, route)| may_permit(policy, route)) { Passes::Perhaps } else { Passes::Never }
-    }
-
-    fn passes(&self, edge: Edge, router: usize, from: Process) -> Passes {
-        let net = self.net;
-        let name = if let Process::Ospf(id) = from { Some(net.ospf.processes[id].config.name.as_str()) } else { None };
-        let each = |(protocol, route): (Protocol, Route)| {
-            let is_whole = protocol == Protocol::Connected;
-            let taken = |is_taken: bool, policy| {
-                if is_taken { Self::through([policy], &route, is_whole) } else { Passes::Never }
-            };
-            match edge {
-                Edge::Feed(feed) => taken(takes(&feed.source, self.prefix, protocol, name), &feed.policy),
-                Edge::Origination(stated) => match stated.source {
-                    RouteSource::Protocol(own) => taken(
-                        takes(&FeedSource::Protocol(own, stated.only.clone()), self.prefix, protocol, name),
-                        &stated.selected,
-                    ),
-                    other => taken(other == RouteSource::Network(self.prefix), &stated.selected),
-                },
-                Edge::Session(id) => {
-                    let (session, policies) = (&net.bgp.all[id], net.bgp.all[id].policies());
-                    let makes_default = self.prefix.prefix_len() == 0 && policies.default_route.is_some();
-                    let is_whole = session.power == Power::Filter && (is_whole || from == Process::Bgp);
-                    if makes_default {
-                        Passes::Perhaps
-                    } else {
-                        Self::through([&policies.export, &policies.import], &route, is_whole)
-                    }
-                }
-                Edge::Rip(place) => {
-                    let listener = &net.rip.listeners[router][place];
-                    let may_pass = |policy: &Option<Arc<Policy>>| {
-                        let sources = [
-                            Protocol::Rip,
-                            Protocol::Connected,
-                            Protocol::Static,
-                            Protocol::Aggregate,
-                            Protocol::Bgp,
-                            net.ospf_protocol(),
-                        ];
-                        policy.iter().any(|policy| {
-                            sources.iter().any(|&it| may_permit(policy, &own_route(self.prefix, it, None)))
-                        })
-                    };
-                    if listener.carries(self.prefix)
-                        && may_pass(&listener.sender.sends)
-                        && may_pass(&listener.receiver.takes)
-                    {
-                        Passes::Perhaps
-                    } else {
-                        Passes::Never
-                    }
-                }
-                Edge::Ospf { .. } => Passes::Perhaps,
-            }
-        };
-        self.routes(router, from)
-            .into_iter()
-            .map(each)
-            .fold(Passes::Never, |most, it| if it > most { it } else { most })
-    }
-
     fn follow(&mut self, edge: EdgeReference<Edge<'a>>) {
         let (net, (router, from), weight) = (self.net, self.graph.processes[edge.source()], *edge.weight());
-        let passes = if let Edge::Ospf { needs_elector: false, .. } = weight {
-            Passes::Surely
-        } else {
-            self.passes(weight, router, from)
+        let known = match weight {
+            Edge::Ospf { needs_elector: false, .. } => Some(Passes::Surely),
+            Edge::Session(id) if from == Process::Bgp => self.relay(id).passes,
+            _ => None,
         };
+        let passes = known.unwrap_or_else(|| self.passes(weight, router, from));
         if passes == Passes::Never {
             return;
         }
@@ -350,7 +235,8 @@ impl<'a> Walk<'_, 'a> {
                 self.spread.power = self.spread.power.max(session.power);
                 self.spread.is_ranked |= session.ranks;
                 if session.power == Power::Anything
-                    || net.is_shadowed(session.routers[1], session.addresses[0], self.prefix)
+                    || self.relay(id).may_be_shadowed
+                        && net.is_shadowed(session.routers[1], session.addresses[0], self.prefix)
                 {
                     self.any_hop(session.routers[1]);
                 }
