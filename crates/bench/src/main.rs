@@ -29,6 +29,9 @@ fn main() -> io::Result<()> {
         suite::all().iter().filter(|it| wanted.is_empty() || wanted.iter().any(|name| it.name.contains(name)))
     {
         let folder = folder.join(benchmark.name.replace(|c: char| !c.is_alphanumeric(), "_"));
+        if folder.exists() {
+            std::fs::remove_dir_all(&folder)?;
+        }
         std::fs::create_dir_all(&folder)?;
         let Some(args) = (benchmark.prepare)(&folder)? else {
             println!("| {} | skipped: no corpus | | {} | |", benchmark.name, benchmark.target);
