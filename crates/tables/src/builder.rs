@@ -29,10 +29,17 @@ const FILTERS: [&str; 19] = [
     "longer-prefixes",
 ];
 
+/// Likewise, after Linux's `ip`.
+const SELECTORS: [&str; 9] = ["dev", "proto", "scope", "type", "root", "exact", "via", "default", "get"];
+
 pub struct Builder {
     /// The VRF of the routes that come next.
     pub vrf: String,
     pub capture: Capture,
+    /// The last command asked Linux for one table that is not `main`, and so its routes do not name it.
+    pub is_other_table: bool,
+    /// The router at whose prompt a table was first asked for.
+    asked: Option<String>,
     /// Each route's place in its table.
     places: FxHashMap<(usize, IpNet), usize>,
 }
@@ -44,7 +51,8 @@ pub fn truncated(span: Span, sign: impl std::fmt::Display) -> Problem {
 
 impl Builder {
     pub fn new() -> Builder {
-        Builder { vrf: Vrf::DEFAULT.into(), capture: Capture::default(), places: FxHashMap::default() }
+        let (capture, places) = Default::default();
+        Builder { vrf: Vrf::DEFAULT.into(), capture, is_other_table: false, asked: None, places }
     }
 
     /// Whether the line comes from the terminal session and not from the table.
@@ -59,10 +67,27 @@ impl Builder {
         // Some tables do not say which VRF they are of.
         self.vrf =
             vrf.map(|at| words.remove(at + 1)).filter(|it| !["all", "*"].contains(it)).unwrap_or(Vrf::DEFAULT).into();
-        match words.iter().find(|word| FILTERS.contains(word)) {
+        if !host.is_empty() && words.iter().any(|word| "route".starts_with(word) || *word == "cef") {
+            let first = self.asked.get_or_insert_with(|| host.into());
+            if !first.eq_ignore_ascii_case(host) {
+                let problem = Problem::new(line.span, format!("this file has tables of both {first} and {host}"));
+                return Err(problem.with_help("give each router a file of its own"));
+            }
+        }
+        let is_linux = matches!(words[..], ["ip", ..] | ["sudo", "ip", ..]);
+        let table = words.windows(2).find(|pair| "table".starts_with(pair[0])).map(|pair| pair[1]);
+        self.is_other_table =
+            is_linux && table.is_some_and(|it| !["main", "254", "local", "255", "all", "0"].contains(&it));
+        match words.iter().find(|word| FILTERS.contains(word) || is_linux && SELECTORS.contains(word)) {
             Some(word) => Err(truncated(line.span, format!("`{word}` leaves routes out"))),
             None => Ok(true),
         }
+    }
+
+    /// Goes back to the state after a prompt, or to that before the first.
+    pub fn follow(&mut self, prompt: Option<Line>) -> Result<()> {
+        (self.vrf, self.is_other_table) = (Vrf::DEFAULT.into(), false);
+        prompt.map_or(Ok(()), |line| self.takes_noise(line).map(drop))
     }
 
     pub fn stray(&mut self, span: Span) {

@@ -76,23 +76,25 @@ struct Parser<'a> {
     line_start: usize,
 }
 
-/// The documents of a capture, which may have prompts between them.
-pub fn documents<'a>(text: &'a str, file: FileId, builder: &mut Builder) -> Result<Vec<Json<'a>>> {
+/// The documents of a capture, each with the last prompt before it.
+pub fn documents<'a>(text: &'a str, file: FileId, builder: &mut Builder) -> Result<Vec<(Option<Line<'a>>, Json<'a>)>> {
     let (mut parser, mut documents) = (Parser { text, file, at: 0, line: 1, line_start: 0 }, Vec::new());
+    let mut prompt = None;
     while parser.peek().is_some() {
         let rest = text[parser.at..].lines().next().unwrap_or_default();
         let line = Line { text: rest.trim(), span: parser.span(rest.len()) };
         if !opens(line) && builder.takes_noise(line)? {
             parser.at += rest.len();
+            prompt = line.prompt().and(Some(line)).or(prompt);
         } else {
-            documents.push(parser.value(0)?);
+            documents.push((prompt, parser.value(0)?));
         }
     }
     Ok(documents)
 }
 
 fn opens(line: Line) -> bool {
-    line.text.starts_with(['{', '[']) && !line.is_chatter()
+    line.text.starts_with(['{', '[']) && !line.is_chatter() && line.prompt().is_none()
 }
 
 pub fn is_json(text: &str) -> bool {

@@ -39,20 +39,29 @@ impl<'a> Line<'a> {
 
     /// The router's name and the command, if it is a prompt such as `RP/0/RP0/CPU0:r1#show route` or `me@r1>`.
     pub fn prompt(self) -> Option<(&'a str, &'a str)> {
-        let (front, command) = self.text.split_once(['#', '>', '$'])?;
+        const COMMANDS: [&str; 12] =
+            ["show", "terminal", "exit", "quit", "ip", "vtysh", "sudo", "set", "enable", "end", "logout", "cli"];
+        let is_echo = self.text.starts_with("show ") || self.text.starts_with("ip ") && !self.text.contains('.');
+        let (front, command) = if is_echo { ("", self.text) } else { self.text.split_once(['#', '>', '$'])? };
+        let command = command.trim();
+        let command = command.strip_prefix("do ").or(command.strip_prefix("run ")).unwrap_or(command);
         let first = command.split_whitespace().next().unwrap_or("exit");
-        let is_command =
-            ["sh", "term", "exit", "quit", "ip", "vtysh", "sudo", "set"].iter().any(|it| first.starts_with(it));
+        let is_command = first.len() > 1 && COMMANDS.iter().any(|it| it.starts_with(first));
+        // As in `[me@r1 ~]$`.
+        let bracketed = front.strip_prefix('[').and_then(|it| it.strip_suffix(']')).filter(|it| it.contains('@'));
+        let front = bracketed.and_then(|it| it.split(' ').next()).unwrap_or(front);
         let host = front.split_once('@').map_or(front.rsplit(':').next(), |(_, host)| host.split(':').next())?;
-        (is_command && !front.contains([' ', '"', '<'])).then_some((host, command.trim()))
+        (is_command && !front.contains([' ', '"', '<'])).then_some((host.split('(').next()?, command))
     }
 
-    /// Whether it is a time stamp or a like remark, which any command may print.
+    /// Whether it is a time stamp or a like remark, which any command may print, or a comment.
     pub fn is_chatter(self) -> bool {
         const DAYS: [&str; 7] = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "];
         const REMARKS: [&str; 7] =
             ["{master", "{primary", "{backup", "[edit]", "Load for five secs", "Time source is", "No time source"];
         DAYS.iter().any(|day| self.text.starts_with(day) && self.text.matches(':').count() == 2)
+            || self.text == "Password:"
+            || self.text.starts_with("# ") && !self.is_indented()
             || REMARKS.iter().any(|remark| self.text.starts_with(remark))
     }
 }

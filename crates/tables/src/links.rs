@@ -1,4 +1,4 @@
-//! The file of links: one to a line, as `R1 eth0 R2 eth1` or `R1:eth0 R2:eth1`.
+//! The file of links: one to a line, as `R1 eth0 R2 eth1` or `R1:eth0 R2:eth1`, with any brackets and quotes.
 
 use routeproof_model::{FileId, Problem, Span};
 
@@ -20,8 +20,9 @@ pub struct LinkEnd {
 pub fn read_links(text: &str, file: FileId) -> Result<Vec<Link>> {
     let mut links = Vec::new();
     for line in lines(text, file) {
-        let words = line.text.split('#').next().unwrap_or_default().split([' ', '\t', ',']);
-        let words: Vec<&str> = words.filter(|word| !["", "-", "--", "<->"].contains(word)).collect();
+        let words = line.text.split('#').next().unwrap_or_default().split([' ', '\t', ',', '[', ']', '"', '\'']);
+        let words: Vec<&str> =
+            words.filter(|word| !["", "-", "--", "<->", "links:", "endpoints:"].contains(word)).collect();
         let ends = match words[..] {
             [] => continue,
             [router, interface, peer, its_interface] => Some(((router, interface), (peer, its_interface))),

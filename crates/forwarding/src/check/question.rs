@@ -79,6 +79,11 @@ fn sites(net: &Network, endpoint: &Endpoint, vrf: Option<&str>) -> Vec<Site> {
         .collect()
 }
 
+/// Whether packets start at every router, which is taken to mean every one but the targets.
+fn is_anywhere(from: &[Endpoint]) -> bool {
+    from.iter().all(|it| it.routers.is_all() && it.interfaces.is_empty() && it.vrf.is_none())
+}
+
 impl Question {
     pub fn all(net: &Network, property: &Property, scope: &Scope) -> Vec<Question> {
         let bound =
@@ -91,8 +96,24 @@ impl Question {
             Expect::Reachable if property.to.is_empty() => in_vrf().map(|(node, _)| (node, None)).collect(),
             _ => bound(&property.to, None),
         };
+        // A start that is among the targets is asked about the other targets.
+        let pairwise = |from: &[Endpoint], to: BTreeSet<Site>| {
+            let (starts, mut all) = (bound(from, Some(&property.vrf)), Vec::new());
+            let is_split = starts.len() > 1 && to.len() > 1 && !is_anywhere(from);
+            for &site in starts.intersection(&to).filter(|_| is_split) {
+                let mut question = new(from, to.iter().copied().filter(|&it| it != site).collect());
+                question.starts.retain(|&it| it == site || site.1.is_none() && it.0 == site.0);
+                all.push(question);
+            }
+            all.extend((!is_split || !starts.is_subset(&to)).then(|| new(from, to)));
+            all
+        };
         match property.expect {
-            Expect::Isolated => vec![new(&property.from, to), new(&property.to, bound(&property.from, None))],
+            Expect::Isolated => {
+                let back = pairwise(&property.to, bound(&property.from, None));
+                pairwise(&property.from, to).into_iter().chain(back).collect()
+            }
+            Expect::Blocked | Expect::Path { .. } => pairwise(&property.from, to),
             Expect::Reachable if !scope.names_destinations => {
                 let is_meant = |site: &Site| {
                     site.1.is_some()
@@ -145,7 +166,9 @@ impl Question {
             }
         }
         let is_target = |site: &Site| targets.contains(site);
-        if from.iter().all(|it| it.routers.is_all()) || !starts.iter().all(is_target) {
+        let must_pass_on =
+            matches!(property.expect, Expect::Reachable) && scope.names_destinations && !is_anywhere(from);
+        if !must_pass_on && (from.iter().all(|it| it.routers.is_all()) || !starts.iter().all(is_target)) {
             starts.retain(|site| !is_target(site));
         }
         // The packets that a router forwards came in by one of its ports.

@@ -62,7 +62,27 @@ pub fn trip(graph: &Graph, start: usize, packet: Packet, goal: &Goal) -> Option<
         note(graph, edge, packet, stops.last_mut()?);
         stops.extend(matches!(graph.states[edge.to].at, At::Entry(_)).then(|| stop(edge.to)));
     }
-    Some(Trip { stops, ending })
+    let mut trip = Trip { stops, ending };
+    shorten(&mut trip);
+    Some(trip)
+}
+
+/// A state remembers some of the path, and so may repeat only after the packet has gone round more than once.
+fn shorten(trip: &mut Trip) {
+    let lap = trip.cycle().len();
+    let is_same = |one: &Stop, other: &Stop| {
+        let lines = |stop: &Stop| Vec::from_iter(stop.routes.iter().map(|it| (it.1.lines, it.1.next_hop)));
+        (one.router, lines(one)) == (other.router, lines(other)) && one.rewrites.is_empty() && other.rewrites.is_empty()
+    };
+    while let [.., last, _] = &trip.stops[..]
+        && lap > 0
+        && trip.stops.len() >= lap + 2
+        && is_same(last, &trip.stops[trip.stops.len() - 2 - lap])
+    {
+        let again = Stop { router: last.router, name: last.name.clone(), ..Stop::default() };
+        trip.stops.truncate(trip.stops.len() - 2);
+        trip.stops.push(again);
+    }
 }
 
 /// All that can become of a packet, nearest first.

@@ -42,6 +42,8 @@ pub struct Network {
     pub(crate) doubts: Vec<Doubt>,
     pub(crate) owners: BTreeMap<IpAddr, Vec<Owner>>,
     strangers: BTreeSet<IpAddr>,
+    /// The nodes that a route leads to, with a family that they have no table for.
+    uncaptured: BTreeSet<(u32, Family)>,
     /// It is a stream's: rules only name the next node, and none delivers.
     pub(crate) is_live: bool,
 }
@@ -56,6 +58,8 @@ pub(crate) struct Device {
     pub guards: Vec<Filter>,
     /// The first that applies is taken, once before the table and once after it.
     pub rewrites: Vec<Rewrite>,
+    /// The file of links names an interface of it that nothing else does, perhaps by mistake.
+    pub has_unknown_link: bool,
 }
 
 /// One VRF of one router.
@@ -154,6 +158,7 @@ impl Network {
             doubts: Vec::new(),
             owners: BTreeMap::new(),
             strangers: BTreeSet::new(),
+            uncaptured: BTreeSet::new(),
             is_live,
         }
     }
@@ -176,10 +181,14 @@ impl Network {
         self.devices[router].names.first().map_or("", String::as_str)
     }
 
-    /// The routers that have no table at all.
-    pub fn edges(&self) -> impl Iterator<Item = &str> {
+    /// The routers that have no table at all, and then those that lack one which some route leads to.
+    pub fn edges(&self) -> Vec<String> {
         let is_edge = |device: &Device| device.nodes.iter().all(|&node| self.node(node).has_table == [false; 2]);
-        (0..self.devices.len()).filter(move |&router| is_edge(&self.devices[router])).map(|router| self.name(router))
+        let whole = (0..self.devices.len()).filter(|&it| is_edge(&self.devices[it])).map(|it| self.name(it).to_owned());
+        let partial = self.uncaptured.iter().filter(|it| !is_edge(self.device(it.0))).map(|&(node, family)| {
+            format!("{} for {family} in VRF {}", self.name(self.node(node).router), self.node(node).vrf)
+        });
+        whole.chain(partial).collect()
     }
 
     /// The next hops that no router is known to have.

@@ -13,12 +13,20 @@ pub(super) struct Gaps {
     has_links: bool,
     /// Some router with a table has no known address.
     has_nameless: bool,
+    /// One of those has no subnet or link either, and so may be on any wire.
+    has_unplaced: bool,
 }
 
 impl Gaps {
     pub fn new(net: &Network, Inputs { captures, links, .. }: &Inputs) -> Gaps {
         let named: BTreeSet<usize> = net.owners.values().flatten().map(|owner| net.node(owner.node).router).collect();
-        Gaps { has_links: !links.is_empty(), has_nameless: captures.iter().any(|(router, _)| !named.contains(router)) }
+        let nameless = || captures.iter().map(|it| it.0).filter(|router| !named.contains(router));
+        let is_placed = |&port: &u32| net.port(port).is_linked || !net.port(port).subnets.is_empty();
+        Gaps {
+            has_links: !links.is_empty(),
+            has_nameless: nameless().next().is_some(),
+            has_unplaced: nameless().any(|router| !net.devices[router].ports.iter().any(is_placed)),
+        }
     }
 }
 
@@ -60,9 +68,13 @@ impl Network {
         let candidates = routed.map_or(port.peers.clone(), |it| self.nameless_peers(id, Family::of(it)).collect());
         let is_narrow =
             port.subnets.iter().any(|&it| is_point_to_point(it) && routed.is_some_and(|next| it.contains(&next)));
+        let trusts_links = gaps.has_links && !self.device(port.node).has_unknown_link;
         vec![match candidates[..] {
-            [] if is_bare && !gaps.has_links && (routed.is_none() || gaps.has_nameless) => {
+            [] if is_bare && !trusts_links && (routed.is_none() || gaps.has_nameless) => {
                 Err("no address tells where this interface leads; name its peer under `links`")
+            }
+            [] if gaps.has_unplaced && !port.is_linked && routed.is_some_and(|it| !self.owners.contains_key(&it)) => {
+                Err("a router whose table shows no address or subnet may have this next hop; add `configs` or `links`")
             }
             [] => Ok(Way::Send(Some(id), Next::Outside)),
             [peer] if port.is_linked || is_narrow || routed.is_none() => send(self.port(peer).node, Some(peer)),

@@ -39,6 +39,8 @@ struct Resolver<'a> {
     known: FxHashMap<NextHop<'a>, Vec<Resolved>>,
     ways: FxHashMap<Way, u32>,
     gaps: Gaps,
+    /// The nodes with a route to an interface. The tables of the others leave their subnets out.
+    attached: BTreeSet<u32>,
 }
 
 impl Network {
@@ -58,7 +60,9 @@ impl Network {
         let gaps = Gaps::new(self, inputs);
         let routes = all.iter().map(|&(node, route)| ((node, route.prefix), route)).collect();
         let (known, ways) = Default::default();
-        let mut resolver = Resolver { net: self, routes, known, ways, gaps };
+        let is_attached = |route: &Route| route.hops.iter().any(|hop| exit_alone(&hop.action).is_some());
+        let attached = all.iter().filter(|it| is_attached(it.1)).map(|it| it.0).collect();
+        let mut resolver = Resolver { net: self, routes, known, ways, gaps, attached };
         let hosts = resolver.add_hosts();
         for (node, route) in all.into_iter().filter(|&(node, route)| !hosts.contains(&(node, route.prefix))) {
             for hop in &route.hops {
@@ -80,13 +84,19 @@ impl<'a> Resolver<'a> {
         for Resolved { way, next_hop, resolvers } in resolved {
             let way = way.unwrap_or_else(|reason| Way::Unknown(self.net.doubt(hop.span, reason)));
             self.net.strangers.extend(next_hop.filter(|_| matches!(way, Way::Send(_, Next::Outside))));
+            let family = Family::of(prefix.addr());
+            if let Way::Send(_, Next::Node(next, _)) = way
+                && !self.net.node(next).has_table[family as usize]
+            {
+                self.net.uncaptured.insert((next, family));
+            }
             let way = *self.ways.entry(way).or_insert_with(|| {
                 self.net.ways.push(way);
                 self.net.ways.len() as u32 - 1
             });
             let label =
                 Label { node, priority: prefix.prefix_len().into(), way, origin: self.net.entries.len() as u32 };
-            let atoms = &mut self.net.atoms[Family::of(prefix.addr()) as usize];
+            let atoms = &mut self.net.atoms[family as usize];
             let atom = atoms.open(range_of(prefix), &mut chain);
             if let Err(place) = atoms.place(atom, &label) {
                 atoms.insert(atom, place, label);
@@ -219,6 +229,17 @@ impl<'a> Resolver<'a> {
 
     fn recursive(&mut self, node: u32, address: IpAddr, depth: usize) -> Vec<Resolved> {
         let route = self.lookup(node, address);
+        if !self.attached.contains(&node) {
+            let faces = |&port: &u32| {
+                self.net.port(port).node == node && self.net.port(port).subnets.iter().any(|it| it.contains(&address))
+            };
+            if let Some(port) = self.net.device(node).ports.iter().copied().find(faces) {
+                let ways = self.net.neighbors(port, Some(address), self.gaps).into_iter();
+                return ways.map(|way| Resolved { next_hop: Some(address), ..way.into() }).collect();
+            } else if route.is_none() {
+                return vec![Err("the table has no connected routes to find this next hop by; add `configs`").into()];
+            }
+        }
         if self.net.node(node).vrf != Vrf::DEFAULT && route.is_none_or(|it| it.prefix.prefix_len() == 0) {
             return vec![Err("this next hop is not in its VRF's table, and may be reached by a tunnel").into()];
         }

@@ -114,7 +114,10 @@ pub fn verify() -> Value {
         .chain(failed_links())
         .chain(super::forwarding::verdict_fields()),
     );
-    let mut schema = document([("properties", list(property), "")]);
+    let mut schema = document([
+        ("properties", list(property), ""),
+        ("edges?", list(text()), "For forwarding: the routers that lack a table"),
+    ]);
     schema["definitions"] = json!({
         "check": check,
         "trace": list(object([("at", text(), ""), ("route?", named("route"), ""), lines()])),

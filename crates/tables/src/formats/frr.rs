@@ -13,6 +13,8 @@ struct Entry {
     prefix: IpNet,
     span: Span,
     is_selected: bool,
+    /// The kernel has refused it.
+    is_rejected: bool,
     installed: Vec<(Action, Span)>,
 }
 
@@ -20,8 +22,11 @@ struct Entry {
 fn add(mut entries: Vec<Entry>, builder: &mut Builder) {
     builder.capture.shows_labels = true;
     entries.sort_by_key(|entry| !entry.is_selected);
-    for Entry { vrf, prefix, span: head, installed, .. } in entries {
+    for Entry { vrf, prefix, span: head, is_selected, is_rejected, mut installed } in entries {
         builder.vrf = vrf;
+        if is_selected && !is_rejected && installed.is_empty() {
+            installed.push((Action::Unknown("this route is selected, but no next hop is marked as installed"), head));
+        }
         if !builder.has(prefix) {
             installed.into_iter().for_each(|(action, span)| builder.add(prefix, head, action, span));
         }
@@ -47,7 +52,8 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     for &line in lines {
         let (marks, rest) = if let Some((marks, prefix, rest)) = head(line) {
             let (vrf, is_selected) = (builder.vrf.clone(), marks.contains('>'));
-            entries.push(Entry { vrf, prefix, span: line.span, is_selected, installed: Vec::new() });
+            let is_rejected = marks[1..].contains('r');
+            entries.push(Entry { vrf, prefix, span: line.span, is_selected, is_rejected, installed: Vec::new() });
             code = marks.chars().next();
             (marks, rest)
         } else {
@@ -114,7 +120,8 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
                     .then_some((Action::UNREAD, routes.span)),
             );
             let vrf = route.text("vrfName").unwrap_or(vrf).into();
-            entries.push(Entry { vrf, prefix, span: routes.span, is_selected: route.is("selected"), installed });
+            let (is_selected, is_rejected) = (route.is("selected"), route.is("failed"));
+            entries.push(Entry { vrf, prefix, span: routes.span, is_selected, is_rejected, installed });
         }
     }
     add(entries, builder);

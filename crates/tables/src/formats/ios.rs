@@ -12,8 +12,10 @@ use crate::{Action, Result, phrase};
 const CODES: &str = "ABCDEGHIKLMNOPRSUVaeghilmnorst";
 
 pub fn is_sign(line: Line) -> bool {
-    let is_route = || head(line).is_some_and(|(_, _, rest)| rest.contains("] via ") || rest.starts_with("is directly"));
-    ["Codes: ", "Source Codes:", "Gateway of last resort"].iter().any(|it| line.text.starts_with(it)) || is_route()
+    let is_hop = |rest: &str| rest.contains("] via ") || rest.starts_with("is directly") || phrase::is_metric(rest);
+    let is_route = || head(line).is_some_and(|(_, _, rest)| is_hop(rest));
+    const HEADINGS: [&str; 4] = ["Codes: ", "Source Codes:", "Gateway of last resort", "IPv6 Routing Table - "];
+    HEADINGS.iter().any(|it| line.text.starts_with(it)) || is_route()
 }
 
 /// The codes, the destination and the rest of a line that starts a route.
@@ -54,7 +56,11 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
         let continues = ["via", "is", "directly"].contains(&words[0])
             || phrase::is_metric(words[0])
             || phrase::is_age(words[0].trim_end_matches(','));
-        if let Some(entry) = entry.as_mut().filter(|_| continues) {
+        // The interface alone may have moved to the next line.
+        let ends_hop = |it: &Entry| {
+            line.is_indented() && words.len() == 1 && it.hops.last().is_some_and(|(words, _)| words.ends_with(','))
+        };
+        if let Some(entry) = entry.as_mut().filter(|it| continues || ends_hop(it)) {
             entry.extend(line.text, line.span);
             continue;
         }

@@ -36,7 +36,8 @@ fn next_table(name: &str) -> Action {
 }
 
 pub fn is_sign(line: Line) -> bool {
-    line.text.contains(" destinations, ") && line.text.contains(" active, ")
+    let is_entry = || matches!(line.words()[..], [to, entry, ..] if entry.starts_with("*[") && prefix(to).is_some());
+    line.text.contains(" destinations, ") && line.text.contains(" active, ") || is_entry()
 }
 
 /// The entry that forwards.

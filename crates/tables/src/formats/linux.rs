@@ -2,12 +2,12 @@
 
 use std::net::IpAddr;
 
-use routeproof_model::{Family, IpNet, Span, Vrf};
-use rustc_hash::FxHashMap;
+use routeproof_model::{Family, IpNet, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Builder;
 use crate::json::Json;
-use crate::lines::{Line, prefix};
+use crate::lines::{Line, is_host, prefix};
 use crate::{Action, Result};
 
 const TYPES: [&str; 9] =
@@ -43,9 +43,13 @@ impl<'a> Fields<'a> {
     }
 
     fn of_words(words: &[&'a str]) -> Fields<'a> {
-        let (mut fields, mut words) =
-            (Fields::default(), words.iter().copied().filter(|it| !["inet", "inet6", "lock"].contains(it)));
+        let (mut fields, mut words) = (Fields::default(), words.iter().copied().filter(|it| *it != "lock").peekable());
         while let Some(word) = words.next() {
+            // As in JSON, a next hop of the other family is no `gateway`.
+            if word == "via" && words.next_if(|it| ["inet", "inet6"].contains(it)).is_some() {
+                fields.0.push((word, words.next().unwrap_or_default()));
+                continue;
+            }
             let key = [("via", "gateway"), ("src", "prefsrc"), ("proto", "protocol")]
                 .iter()
                 .find(|it| it.0 == word)
@@ -82,7 +86,15 @@ impl Entry<'_> {
         }
     }
 
-    fn actions(&self) -> Vec<(Action, Span)> {
+    /// BusyBox does not say `proto kernel`. There, an interface's subnet is told by an own address or a gateway in it.
+    fn looks_like_subnet(&self, gateways: &FxHashSet<(&str, &str)>) -> bool {
+        let Some(net) = self.fields.get("dst").and_then(prefix).filter(|net| !is_host(*net)) else { return false };
+        let on_link = gateways.iter().filter(|it| Some(it.0) == self.fields.get("dev")).map(|it| it.1);
+        self.fields.get("protocol").is_none()
+            && self.fields.get("prefsrc").into_iter().chain(on_link).filter_map(prefix).any(|it| net.contains(&it))
+    }
+
+    fn actions(&self, is_subnet: bool) -> Vec<(Action, Span)> {
         let own = self.fields.action();
         let only = match self.fields.get("type").unwrap_or("unicast") {
             _ if matches!(own, Action::Unknown(_)) && own != Action::UNREAD => own,
@@ -92,9 +104,7 @@ impl Entry<'_> {
                 let alive = self.hops.iter().filter(|(hop, _)| hop.get("dead").is_none());
                 return alive.map(|(hop, span)| (hop.action(), *span)).collect();
             }
-            "unicast" if self.fields.get("protocol") == Some("kernel") && self.fields.get("gateway").is_none() => {
-                own.connected()
-            }
+            "unicast" if is_subnet && matches!(own, Action::Via { address: None, .. }) => own.connected(),
             "unicast" => own,
             _ => Action::UNREAD,
         };
@@ -104,7 +114,10 @@ impl Entry<'_> {
 
 fn add(entries: &[Entry], builder: &mut Builder) {
     let (mut best, mut routes) = (FxHashMap::<IpNet, u64>::default(), Vec::new());
-    (builder.vrf, builder.capture.shows_labels) = (Vrf::DEFAULT.into(), true);
+    builder.capture.shows_labels = true;
+    let is_kernel = |entry: &Entry| entry.fields.get("protocol") == Some("kernel");
+    let gateways = entries.iter().filter_map(|it| it.fields.get("dev").zip(it.fields.get("gateway")));
+    let gateways = (!entries.iter().any(is_kernel)).then(|| FxHashSet::from_iter(gateways));
     for entry in entries {
         let family = entry.family().unwrap_or(Family::Ipv4);
         let destination =
@@ -112,13 +125,16 @@ fn add(entries: &[Entry], builder: &mut Builder) {
         let metric = entry.fields.get("metric").map_or(Some(0), |metric| metric.parse::<u32>().ok());
         let rank = match (entry.fields.get("table"), metric) {
             (Some("local" | "255"), _) => Some(0),
-            (None | Some("main" | "254"), metric) => metric.map(|metric| u64::from(metric) + 1),
+            (None | Some("main" | "254"), metric) if !builder.is_other_table => {
+                metric.map(|metric| u64::from(metric) + 1)
+            }
             _ => {
                 builder.capture.strays.push((entry.span, "`ip rule` or a VRF decides which packets use this table"));
                 continue;
             }
         };
-        let (Some((prefix, rank)), actions) = (destination.zip(rank), entry.actions()) else {
+        let is_subnet = gateways.as_ref().map_or(is_kernel(entry), |it| entry.looks_like_subnet(it));
+        let (Some((prefix, rank)), actions) = (destination.zip(rank), entry.actions(is_subnet)) else {
             builder.stray(entry.span);
             continue;
         };
@@ -128,15 +144,19 @@ fn add(entries: &[Entry], builder: &mut Builder) {
         }
         routes.push((prefix, rank, entry, actions));
     }
+    let mut sources = Vec::new();
     for (prefix, rank, entry, actions) in routes {
         let own = entry.fields.get("prefsrc").and_then(|text| text.parse::<IpAddr>().ok());
         if let (Some(own), [(Action::Connected(interface), _)]) = (own, &actions[..]) {
             builder.add(own.into(), entry.span, Action::Local(Some(interface.clone())), entry.span);
         }
+        sources.extend(own.map(|own| (own, entry.span)));
         if best.get(&prefix).is_none_or(|&best| rank <= best) {
             actions.into_iter().for_each(|(action, span)| builder.add(prefix, entry.span, action, span));
         }
     }
+    // The kernel takes only an own address as a source, and this is often all that shows of the loopback's.
+    sources.into_iter().for_each(|(own, span)| builder.add(own.into(), span, Action::Local(None), span));
 }
 
 /// The type, the destination and the rest.
@@ -146,7 +166,12 @@ fn head<'w, 'a>(words: &'w [&'a str]) -> Option<(&'a str, &'a str, &'w [&'a str]
 }
 
 pub fn is_sign(line: Line) -> bool {
-    head(&line.words()).is_some_and(|(_, _, rest)| rest.contains(&"dev"))
+    line.text.starts_with("nexthop via ")
+        || head(&line.words()).is_some_and(|(kind, _, rest)| {
+            rest.contains(&"dev")
+                || matches!(rest, ["via", _])
+                || ["blackhole", "prohibit", "unreachable"].contains(&kind)
+        })
 }
 
 pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
@@ -160,6 +185,11 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
                 entries.push(Entry { fields, hops: Vec::new(), span: line.span });
             }
             (_, Some(entry)) if words[0] == "nexthop" => entry.hops.push((Fields::of_words(&words[1..]), line.span)),
+            // The next command may be about another VRF or table.
+            _ if line.prompt().is_some() => {
+                add(&std::mem::take(&mut entries), builder);
+                builder.takes_noise(line)?;
+            }
             _ if builder.takes_noise(line)? => {}
             _ => builder.stray(line.span),
         }

@@ -48,13 +48,14 @@ pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
     let Some(last) = all.last() else { return Ok(None) };
     if json::is_json(text) {
         let documents = json::documents(text, file, &mut builder)?;
-        let Some((is_own, read)) = JSON.iter().find(|(is_own, _)| documents.iter().any(is_own)) else {
+        let Some((is_own, read)) = JSON.iter().find(|(is_own, _)| documents.iter().any(|it| is_own(&it.1))) else {
             return Ok(None);
         };
         let is_empty = |root: &Json| {
             root.as_text().is_none() && root.entries().is_empty() && (!root.is_list() || root.items().is_empty())
         };
-        for root in documents.iter().filter(|root| !is_empty(root)) {
+        for (prompt, root) in documents.iter().filter(|it| !is_empty(&it.1)) {
+            builder.follow(*prompt)?;
             if is_own(root) { read(root, &mut builder)? } else { builder.stray(root.span) }
         }
     } else {

@@ -46,7 +46,9 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             (["*via", ..], Some(Open(prefix, head, missing))) => {
                 *missing = missing.saturating_sub(1);
                 let (hop, rest) = line.text[1..].split_once('[').unwrap_or((&line.text[1..], ""));
-                let owner = rest.splitn(3, ", ").nth(2).unwrap_or_default();
+                let owner = rest.split_once(", ").map_or("", |it| it.1);
+                let has_age = owner.starts_with(|c: char| c.is_ascii_digit()) || owner.starts_with("never");
+                let owner = if has_age { owner.split_once(", ").map_or("", |it| it.1) } else { owner };
                 builder.add(*prefix, *head, owned(phrase::action(hop), owner), line.span);
             }
             (["via" | "**via", ..], Some(_)) => {}

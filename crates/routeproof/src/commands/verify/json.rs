@@ -20,7 +20,10 @@ pub fn of(results: &Results, sources: &Sources) -> Value {
         Answered::Traffic(property, outcome) => traffic::json(property, outcome, sources),
         Answered::Forwarding(property, outcome) => crate::commands::forwarding::json(property, outcome, sources),
     };
-    json!({"properties": results.answers.iter().map(each).collect::<Value>()})
+    let edges = results.network.map(|network| network.edges());
+    routeproof_report::json::pruned(
+        json!({"properties": results.answers.iter().map(each).collect::<Value>(), "edges": edges}),
+    )
 }
 
 fn clauses(clauses: &[Clause]) -> Value {

@@ -99,12 +99,12 @@ pub fn run(args: &Verify, session: &mut Session) -> Result<Answer, Problem> {
     Ok(Answer { status, body })
 }
 
-pub(super) fn prove<'a>(verifier: &Verifier<'a>, property: &'a Property) -> Result<Answered<'a>, Problem> {
+fn prove<'a>(verifier: &Verifier<'a>, property: &'a Property) -> Result<Answered<'a>, Problem> {
     let status = || format!("{}: {} queries answered", printable(&property.name), verifier.progress());
     Ok(Answered::Routes(property, Box::new(progress::watching(status, || verifier.prove(property))?)))
 }
 
-fn severity(verdict: Verdict) -> Severity {
+pub(super) fn severity(verdict: Verdict) -> Severity {
     match verdict {
         Verdict::Proved => Severity::Info,
         Verdict::Violated | Verdict::Unproved => Severity::Error,

@@ -61,7 +61,7 @@ pub fn network(
     }
     let inputs = Inputs { routers, captures, links, rewrites: &section.rewrites, sources: &session.sources };
     let network = Network::new(&inputs, &mut session.warnings)?;
-    let edges = Vec::from_iter(network.edges());
+    let edges = network.edges();
     session.notes.extend(
         (!edges.is_empty())
             .then(|| format!("no table, so taken as an edge of the network: {}", words::some_of(&edges, 10))),
