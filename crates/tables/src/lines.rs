@@ -57,10 +57,20 @@ impl<'a> Line<'a> {
     /// Whether it is a time stamp or a like remark, which any command may print, or a comment.
     pub fn is_chatter(self) -> bool {
         const DAYS: [&str; 7] = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "];
-        const REMARKS: [&str; 7] =
-            ["{master", "{primary", "{backup", "[edit]", "Load for five secs", "Time source is", "No time source"];
+        const REMARKS: [&str; 10] = [
+            "{master",
+            "{primary",
+            "{backup",
+            "[edit]",
+            "Load for five secs",
+            "Time source is",
+            "No time source",
+            "Extended Host Mode is",
+            "Limit/Threshold:",
+            "% Can't open configuration file",
+        ];
         DAYS.iter().any(|day| self.text.starts_with(day) && self.text.matches(':').count() == 2)
-            || self.text == "Password:"
+            || ["Password:", "!"].contains(&self.text)
             || self.text.starts_with("# ") && !self.is_indented()
             || REMARKS.iter().any(|remark| self.text.starts_with(remark))
     }

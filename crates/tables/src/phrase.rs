@@ -38,7 +38,7 @@ pub fn action(phrase: &str) -> Action {
             "via" | "is" | "directly" | "indirectly" | "connected" | "a" | "summary" | "onlink" => {}
             "weight" | "src" | "rmapsrc" => drop(words.next()),
             "receive" => is_local = true,
-            "unreachable" | "blackhole" => return Action::Discard,
+            "unreachable" | "blackhole" | "bh" | "rej" => return Action::Discard,
             "label" if matches!(words.next(), Some("implicit-null" | "imp-null(3)" | "imp-null")) => {}
             "label" => return Action::LABELLED,
             "VTEP" | "seg6" | "seg6local" => return Action::TUNNELLED,

@@ -43,6 +43,14 @@ fn is_multicast(destination: &str) -> bool {
         || destination.starts_with("ff") && destination.find(':') == Some(4)
 }
 
+/// A prefix that may lack its last zeros, as `172.16/12` does.
+fn padded(text: &str) -> Option<IpNet> {
+    prefix(text).or_else(|| {
+        let (address, length) = text.split_once('/')?;
+        prefix(&format!("{address}{}/{length}", ".0".repeat(3usize.checked_sub(address.matches('.').count())?)))
+    })
+}
+
 fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
     let Some((vrf, family)) = table_of(table) else { return Ok(()) };
     (builder.vrf, builder.capture.shows_labels) = (vrf.into(), true);
@@ -51,9 +59,12 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
         Some(((hop.address?, hop.interface?), prefix(entry.destination)?.addr()))
     });
     let neighbors: FxHashMap<_, _> = neighbors.collect();
-    for entry in entries.iter().filter(|entry| !is_multicast(entry.destination)) {
+    // The permanent default stands in for a missing one, wherever it is listed.
+    let has_default = entries.iter().any(|it| it.destination == "default" && it.kind == "user");
+    let is_replaced = |it: &Entry| has_default && it.destination == "default" && it.kind == "perm";
+    for entry in entries.iter().filter(|entry| !is_multicast(entry.destination) && !is_replaced(entry)) {
         let whole: IpNet = family.net(0, 0);
-        let Some(prefix) = (if entry.destination == "default" { Some(whole) } else { prefix(entry.destination) })
+        let Some(prefix) = (if entry.destination == "default" { Some(whole) } else { padded(entry.destination) })
         else {
             builder.stray(entry.span);
             continue;

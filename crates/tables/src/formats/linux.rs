@@ -43,7 +43,8 @@ impl<'a> Fields<'a> {
     }
 
     fn of_words(words: &[&'a str]) -> Fields<'a> {
-        let (mut fields, mut words) = (Fields::default(), words.iter().copied().filter(|it| *it != "lock").peekable());
+        let (mut fields, mut words) =
+            (Fields::default(), words.iter().copied().filter(|it| !["lock", "\\"].contains(it)).peekable());
         while let Some(word) = words.next() {
             // As in JSON, a next hop of the other family is no `gateway`.
             if word == "via" && words.next_if(|it| ["inet", "inet6"].contains(it)).is_some() {
@@ -180,9 +181,11 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
         let words = line.words();
         match (head(&words), entries.last_mut()) {
             (Some((kind, destination, rest)), _) => {
-                let mut fields = Fields::of_words(rest);
+                // `ip -o` puts the next hops on the route's line.
+                let mut parts = rest.split(|word| *word == "nexthop").map(Fields::of_words);
+                let mut fields = parts.next().unwrap_or_default();
                 fields.0.extend([("type", kind), ("dst", destination)]);
-                entries.push(Entry { fields, hops: Vec::new(), span: line.span });
+                entries.push(Entry { fields, hops: parts.map(|hop| (hop, line.span)).collect(), span: line.span });
             }
             (_, Some(entry)) if words[0] == "nexthop" => entry.hops.push((Fields::of_words(&words[1..]), line.span)),
             // The next command may be about another VRF or table.
