@@ -75,6 +75,8 @@ pub(in crate::cisco) struct RipRules {
     pub offset_replaces_hop: bool,
     /// It may pass on a route that has lost in the routing table.
     pub relays_unused: bool,
+    /// The metric of `redistribute connected` goes on the subnets that `network` announces, too.
+    pub metric_covers_networks: bool,
     /// Of a redistributed route, if it is known.
     pub external_metric: fn(Protocol) -> Option<u32>,
     /// `redistribute` is known to take a default route.
@@ -217,6 +219,7 @@ fn speed_by_name(kind: &str) -> Option<u64> {
 }
 
 pub(super) const IOS_RIP: RipRules = RipRules {
+    metric_covers_networks: false,
     named: &[Family::Ipv6],
     has_ripng: true,
     starts_shut: false,
@@ -249,6 +252,7 @@ pub(super) const NXOS_RIP: RipRules = RipRules {
 pub(super) const EOS_RIP: RipRules = RipRules { named: &[], starts_shut: true, ..NXOS_RIP };
 
 pub(super) const FRR_RIP: RipRules = RipRules {
+    metric_covers_networks: true,
     named: &[],
     has_ripng: true,
     offset_replaces_hop: true,

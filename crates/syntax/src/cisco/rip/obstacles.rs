@@ -36,6 +36,16 @@ impl Process<'_> {
             let reason = "what a VRF inherits from the RIP process is not modelled";
             obstacles.of_routes(self.span, "router rip", reason, id.extent());
         }
+        let connected = self.redistributions.0.get(&Protocol::Connected).into_iter().flat_map(|all| all.values());
+        for stated in
+            connected.filter(|it| rules.metric_covers_networks && it.metric.as_ref().is_some_and(|it| it.value != 1))
+        {
+            let reason = "this metric also goes on the subnets of RIP's own interfaces, which is not modelled";
+            let ports = router.interfaces.iter().filter(|it| rip.links.iter().any(|link| link.interface == it.name));
+            for own in ports.flat_map(|it| &it.addresses).filter(|own| Family::of(own.net.addr()) == id.family) {
+                obstacles.of_routes(stated.span, stated.text, reason, Extent::route(id.vrf, own.net));
+            }
+        }
         if rules.is_classful {
             self.note_attached_statics(id, router, obstacles);
         }
