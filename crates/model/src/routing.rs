@@ -99,6 +99,8 @@ pub struct Forwarding {
     pub may_resolve_by_default: bool,
     /// The addresses of HSRP, VRRP and their kin. Any router that has one may be the one that answers for it.
     pub virtual_addresses: Vec<Setting<IpAddr>>,
+    /// An own route that leads to an eBGP neighbor goes there with that next hop, and so is of no use to it.
+    pub sends_peers_address: bool,
     /// A route outside BGP may be enough to activate an aggregate.
     pub may_aggregate_any_route: bool,
     pub forwarding_address: ForwardingAddress,

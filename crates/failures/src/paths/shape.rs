@@ -90,7 +90,12 @@ impl Shapes {
                 bgp,
                 tunings,
                 distances,
-                (forwarding.redistributes_attached, forwarding.forwarding_address, forwarding.may_aggregate_any_route),
+                (
+                    forwarding.redistributes_attached,
+                    forwarding.forwarding_address,
+                    forwarding.may_aggregate_any_route,
+                    forwarding.sends_peers_address,
+                ),
             )
         };
         let sessions = net.bgp.all.iter().map(|it| {

@@ -27,8 +27,12 @@ impl State<'_, '_> {
             _ => None,
         };
         let is_reset = self.memo.route(sent).get(Scalar::NextHop) == NextHop::Address(session.addresses[0]).number();
-        let Some(other) = other.filter(|it| is_reset && !session.addresses.contains(it)) else { return sent };
-        let stays = if session.third_parties.is_some_and(|subnet| subnet.contains(&other)) {
+        let Some(other) = other.filter(|it| is_reset && *it != session.addresses[0]) else { return sent };
+        let stays = if other == session.addresses[1] && !session.is_internal() {
+            is_own
+                && mode == NextHopMode::Standard
+                && self.net.routers[session.routers[0]].forwarding.sends_peers_address
+        } else if other != session.addresses[1] && session.third_parties.is_some_and(|subnet| subnet.contains(&other)) {
             self.guess(Guess::ThirdParty, 2, session.spans[0]) == 0
         } else {
             let may_stay =

@@ -103,6 +103,7 @@ pub(in crate::cisco) struct ForwardingRules {
     /// Redistributing an IGP takes the subnets of its interfaces too.
     pub redistributes_attached: bool,
     pub may_aggregate_any_route: bool,
+    pub sends_peers_address: bool,
     pub may_resolve_by_default: bool,
     pub forwarding_address: ForwardingAddress,
 }
@@ -283,6 +284,7 @@ pub(super) const IOS_FORWARDING: ForwardingRules = ForwardingRules {
     routing_is_by_vrf: false,
     redistributes_attached: true,
     may_aggregate_any_route: false,
+    sends_peers_address: false,
     may_resolve_by_default: false,
     forwarding_address: ForwardingAddress::OnBroadcast,
 };
@@ -290,6 +292,7 @@ pub(super) const XR_FORWARDING: ForwardingRules = ForwardingRules { routes_by_de
 pub(super) const NXOS_FORWARDING: ForwardingRules = ForwardingRules { redistributes_attached: false, ..XR_FORWARDING };
 pub(super) const FRR_FORWARDING: ForwardingRules = ForwardingRules {
     forwarding_address: ForwardingAddress::OnAnySubnet,
+    sends_peers_address: true,
     may_resolve_by_default: true,
     ..NXOS_FORWARDING
 };

@@ -37,6 +37,7 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     router.forwarding.redistributes_attached = rules.redistributes_attached;
     router.forwarding.may_aggregate_any_route = rules.may_aggregate_any_route;
     router.forwarding.may_resolve_by_default = rules.may_resolve_by_default;
+    router.forwarding.sends_peers_address = rules.sends_peers_address;
     router.forwarding.forwarding_address = rules.forwarding_address;
     obstacles.finish(router);
 }
