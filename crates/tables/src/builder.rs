@@ -1,7 +1,7 @@
 //! Collects the routes of one capture.
 
 use routeproof_model::{Family, IpNet, Problem, Span, Vrf};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lines::{Line, is_host};
 use crate::{Action, Capture, Hop, Result, Route, Table, interfaces};
@@ -42,6 +42,8 @@ pub struct Builder {
     asked: Option<String>,
     /// Each route's place in its table.
     places: FxHashMap<(usize, IpNet), usize>,
+    /// The table, the prefix and the action of each next hop that a later entry states again.
+    repeated: FxHashSet<(usize, IpNet, Action)>,
 }
 
 pub fn truncated(span: Span, sign: impl std::fmt::Display) -> Problem {
@@ -49,10 +51,14 @@ pub fn truncated(span: Span, sign: impl std::fmt::Display) -> Problem {
         .with_help("capture all of it, with paging turned off")
 }
 
+fn is_local(action: &Action) -> bool {
+    matches!(action, Action::Local(_))
+}
+
 impl Builder {
     pub fn new() -> Builder {
-        let (capture, places) = Default::default();
-        Builder { vrf: Vrf::DEFAULT.into(), capture, is_other_table: false, asked: None, places }
+        let (capture, places, repeated) = Default::default();
+        Builder { vrf: Vrf::DEFAULT.into(), capture, is_other_table: false, asked: None, places, repeated }
     }
 
     /// Whether the line comes from the terminal session and not from the table.
@@ -116,7 +122,12 @@ impl Builder {
             Action::Connected(name) if is_host(prefix) && interfaces::is_loopback(&name) => Action::Local(Some(name)),
             other => other,
         };
-        let (hops, is_local) = (&mut routes[place].hops, |action: &Action| matches!(action, Action::Local(_)));
+        let is_later = routes[place].span != head;
+        let hops = &mut routes[place].hops;
+        if is_later && !is_local(&action) && hops.iter().any(|hop| hop.action == action) {
+            self.repeated.insert((table, prefix, action));
+            return;
+        }
         // An own address is also listed as connected, but its packets stay in the router.
         if is_local(&action) {
             hops.retain(|hop| is_local(&hop.action));
@@ -124,5 +135,25 @@ impl Builder {
         if !hops.first().is_some_and(|hop| is_local(&hop.action)) {
             hops.push(Hop { action, span });
         }
+    }
+
+    /// Two listings of a table must agree, since their union is a table that the router never had.
+    pub fn check_repeats(&self) -> Result<()> {
+        for (place, table) in self.capture.tables.iter().enumerate() {
+            let repeats = || self.repeated.iter().filter(|it| it.0 == place);
+            // Not every command shows own addresses and multicast.
+            let routes = table.routes.iter().filter(|route| !route.prefix.addr().is_multicast());
+            let mut hops =
+                routes.flat_map(|it| it.hops.iter().map(|hop| (it.prefix, hop))).filter(|it| !is_local(&it.1.action));
+            let is_listed_twice = repeats().any(|it| matches!(it.2, Action::Connected(_)))
+                || 2 * repeats().count() >= hops.clone().count();
+            let is_single =
+                |(prefix, hop): &(IpNet, &Hop)| !self.repeated.contains(&(place, *prefix, hop.action.clone()));
+            if is_listed_twice && let Some((prefix, hop)) = hops.find(is_single) {
+                let message = format!("this file has two tables for VRF {}, which differ on {prefix}", table.vrf);
+                return Err(Problem::new(hop.span, message).with_help("keep one of them"));
+            }
+        }
+        Ok(())
     }
 }

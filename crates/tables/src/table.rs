@@ -39,7 +39,7 @@ pub struct Hop {
     pub span: Span,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Action {
     /// The router takes the packet itself. With the interface that has the address.
     Local(Option<String>),

@@ -1,6 +1,7 @@
 //! Routers, their interfaces and their rules.
 
 mod filters;
+mod links;
 mod names;
 mod nat;
 mod neighbors;

@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::net::IpAddr;
 
 use routeproof_model::{Family, IpNet, Problem, Router, Vrf};
-use routeproof_tables::{Action, Table, same_interface};
+use routeproof_tables::{Action, Table};
 
 use super::{Device, Inputs, Network, Owner, is_link_local, is_point_to_point};
 use crate::addresses::{Addresses, range_of};
 
-fn actions(table: &Table) -> impl Iterator<Item = (IpNet, &Action)> {
+pub(super) fn actions(table: &Table) -> impl Iterator<Item = (IpNet, &Action)> {
     table.routes.iter().flat_map(|route| route.hops.iter().map(|hop| (route.prefix, &hop.action)))
 }
 
@@ -111,42 +111,8 @@ impl Network {
         }
     }
 
-    /// A known port, or else a new one in the VRF whose routes leave by it.
-    fn port_in_use(&mut self, router: usize, name: &str, tables: &[&Table]) -> Option<u32> {
-        self.port_named(router, name).or_else(|| {
-            let home = |table: &&Table| {
-                actions(table).find_map(|(_, action)| match action {
-                    Action::Via { interface: Some(exit), vrf, .. } if same_interface(exit, name) => {
-                        Some(vrf.as_ref().unwrap_or(&table.vrf).clone())
-                    }
-                    _ => None,
-                })
-            };
-            tables.iter().find_map(home).map(|vrf| self.add_port(router, name, &vrf))
-        })
-    }
-
-    pub(super) fn wire(&mut self, Inputs { routers, captures, links, .. }: &Inputs, warnings: &mut Vec<Problem>) {
-        for link in *links {
-            let ends = link.ends.each_ref().map(|end| {
-                let router = routers.iter().position(|it| it.answers_to(&end.router))?;
-                let tables = Vec::from_iter(captures.iter().filter(|it| it.0 == router).flat_map(|it| &it.1.tables));
-                // A cable ends at a Junos port, and routes name its unit.
-                let names = [end.interface.clone(), format!("{}.0", end.interface)];
-                let known = names.iter().rev().find_map(|name| self.port_in_use(router, name, &tables));
-                if known.is_none() && !tables.is_empty() {
-                    let message = format!("no route or config of {} names {}", end.router, end.interface);
-                    warnings.push(Problem::new(link.span, message));
-                    self.devices[router].has_unknown_link = true;
-                }
-                Some(known.unwrap_or_else(|| self.port_of(router, &end.interface, Vrf::DEFAULT)))
-            });
-            let [Some(one), Some(other)] = ends else { continue };
-            for (port, peer) in [(one, other), (other, one)] {
-                self.ports[port as usize].peers.push(peer);
-                self.ports[port as usize].is_linked = true;
-            }
-        }
+    pub(super) fn wire(&mut self, inputs: &Inputs, warnings: &mut Vec<Problem>) {
+        self.add_links(inputs, warnings);
         let mut segments: BTreeMap<IpNet, Vec<u32>> = BTreeMap::new();
         for (id, port) in (0..).zip(&mut self.ports) {
             port.subnets.sort_unstable();

@@ -97,6 +97,7 @@ pub fn verify() -> Value {
             ("verdict", words(&["proved", "violated", "unproved", "inconclusive"]), ""),
             ("checks", number(), "The number of local checks"),
             ("solved", number(), "The number of distinct queries among them"),
+            ("vacuous?", flag(), "True if a claim about paths is proved because no packet ever arrives"),
             ("failures", list(named("check")), ""),
             ("trace?", named("trace"), ""),
             ("undecided", list(named("check")), ""),

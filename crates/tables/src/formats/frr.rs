@@ -27,7 +27,7 @@ fn add(mut entries: Vec<Entry>, builder: &mut Builder) {
         if is_selected && !is_rejected && installed.is_empty() {
             installed.push((Action::Unknown("this route is selected, but no next hop is marked as installed"), head));
         }
-        if !builder.has(prefix) {
+        if is_selected || !builder.has(prefix) {
             installed.into_iter().for_each(|(action, span)| builder.add(prefix, head, action, span));
         }
     }

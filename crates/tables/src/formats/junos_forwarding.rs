@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 
 use routeproof_model::{Family, IpNet, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::{Builder, truncated};
 use crate::json::Json;
@@ -62,6 +62,7 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
     // The permanent default stands in for a missing one, wherever it is listed.
     let has_default = entries.iter().any(|it| it.destination == "default" && it.kind == "user");
     let is_replaced = |it: &Entry| has_default && it.destination == "default" && it.kind == "perm";
+    let mut listed = FxHashSet::default();
     for entry in entries.iter().filter(|entry| !is_multicast(entry.destination) && !is_replaced(entry)) {
         let whole: IpNet = family.net(0, 0);
         let Some(prefix) = (if entry.destination == "default" { Some(whole) } else { padded(entry.destination) })
@@ -70,7 +71,7 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
             continue;
         };
         // Of several entries for a prefix, the first is in use.
-        if builder.has(prefix) {
+        if !listed.insert(prefix) {
             continue;
         }
         if entry.hops.last().is_none_or(|hop| LISTS.contains(&hop.kind)) {

@@ -74,5 +74,6 @@ pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
         let span = builder.capture.strays.first().map_or(last.span, |stray| stray.0);
         return Err(Problem::new(span, "the table has no routes").with_help("was the capture cut short?"));
     }
+    builder.check_repeats()?;
     Ok(Some(builder.capture))
 }

@@ -27,6 +27,10 @@ pub fn verdict(outcome: &Outcome) -> Verdict {
     }
 }
 
+fn is_vacuous(outcome: &Outcome) -> bool {
+    outcome.is_vacuous && verdict(outcome) == Verdict::Proved
+}
+
 fn open_lines(outcome: &Outcome) -> impl Iterator<Item = (Span, &str)> {
     outcome.doubts.iter().map(|doubt| (doubt.span, doubt.reason.as_str()))
 }
@@ -79,7 +83,7 @@ pub fn report(property: &Property, outcome: &Outcome, notes: &[String], format: 
     );
     let (all, most) = (outcome.violations.len(), most_findings(format));
     let remarks = [
-        (outcome.is_vacuous && verdict == Verdict::Proved).then(|| "none of these packets ever arrives".into()),
+        is_vacuous(outcome).then(|| "none of these packets ever arrives".into()),
         (all > most).then(|| format!("{most} of {all} violations are shown; --format json lists all")),
     ];
     report.facts("note", remarks.into_iter().flatten().chain(notes.iter().cloned()));
@@ -106,6 +110,7 @@ pub fn json(property: &Property, outcome: &Outcome, sources: &Sources) -> Value 
         "checks": outcome.atoms,
         "solved": outcome.classes,
         "families": outcome.families.iter().map(|it| it.to_string().to_lowercase()).collect::<Value>(),
+        "vacuous": is_vacuous(outcome).then_some(true),
         "failures": [],
         "undecided": outcome.limit.iter().map(|it| json!({"check": "forwarding", "reason": it.to_string()})).collect::<Value>(),
         "invariants": [],

@@ -58,16 +58,22 @@ fn claim_words(property: &Traffic) -> String {
     format!("traffic {} {claim}, {failures}", stream_words(&property.stream))
 }
 
+fn is_vacuous(outcome: &Outcome) -> bool {
+    verdict(outcome) == Verdict::Proved && !outcome.arrives
+}
+
 pub fn report(property: &Traffic, outcome: &Outcome, notes: &[String], report: &mut Report) {
     report.verdict(severity(verdict(outcome)), &property.name, verdict_word(verdict(outcome)));
     report.facts("property", [claim_words(property)]);
     report.facts("assuming", outcome.assumes_quiet_externals.then(|| trips::QUIET_EXTERNALS.into()));
     let is_proved = verdict(outcome) == Verdict::Proved;
     report.facts("classes", is_proved.then(|| format!("{} ({} distinct to solve)", outcome.classes, outcome.solved)));
-    let is_vacuous = is_proved && !outcome.arrives;
     report.facts(
         "note",
-        is_vacuous.then(|| "none of this traffic ever arrives".into()).into_iter().chain(notes.iter().cloned()),
+        is_vacuous(outcome)
+            .then(|| "none of this traffic ever arrives".into())
+            .into_iter()
+            .chain(notes.iter().cloned()),
     );
     let mut findings = trips::open_findings(outcome, "failures: ");
     findings.iter_mut().for_each(|finding| finding.unquoted.push(property.span));
@@ -99,6 +105,7 @@ pub fn json(property: &Traffic, outcome: &Outcome, sources: &Sources) -> Value {
         "verdict": verdict_word(verdict(outcome)),
         "checks": outcome.classes,
         "solved": outcome.solved,
+        "vacuous": is_vacuous(outcome).then_some(true),
         "failures": [],
         "undecided": trips::limits(outcome).into_iter().map(limit).collect::<Value>(),
         "invariants": [],
