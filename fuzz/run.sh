@@ -1,14 +1,14 @@
 #!/bin/sh
 # Usage: fuzz/run.sh TARGET [SECONDS]. Seeds the target from the tests' own cases, then fuzzes it. Needs cargo-fuzz.
 set -eu
-target=${1:?name a target: ios, nxos, iosxr, eos, frr, junos, regex, expression or spec}
+target=${1:?name a target: ios, nxos, iosxr, eos, frr, junos, regex, expression, spec or table}
 cd "$(dirname "$0")/.."
 seeds=fuzz/corpus/$target
 mkdir -p "$seeds"
 
-# Writes each case's config, without its checks and expectations.
+# Writes each case's input, without its checks and expectations.
 configs() {
-    awk -v seeds="$seeds" '/^== / { close(out); out = seeds "/seed-" NR; keep = 1; next } /^-- / { keep = 0 }
+    awk -v seeds="$seeds" '/^===? / { close(out); out = seeds "/seed-" NR; keep = 1; next } /^-- |^---$/ { keep = 0 }
         keep { sub(/ <- .*/, ""); print > out }' "$@"
 }
 
@@ -18,6 +18,7 @@ one_per_line() {
 
 case $target in
 junos) configs crates/syntax/tests/junos/cases/*.txt ;;
+table) configs crates/tables/tests/cases/*.txt ;;
 spec) cp specs/*.yaml "$seeds" ;;
 expression)
     sed -n 's/.*holds: //p; s/.*--where "\([^"]*\)".*/\1/p' specs/*.yaml tests/cases/*.txt |
@@ -34,6 +35,7 @@ esac
 # The words that the reader's source quotes are its keywords.
 case $target in
 junos) source=crates/syntax/src/junos ;;
+table) source=crates/tables/src ;;
 spec | expression) source=crates/spec/src ;;
 *) source=crates/syntax/src/cisco ;;
 esac

@@ -3,6 +3,7 @@
 pub mod config;
 pub mod regex;
 pub mod spec;
+pub mod table;
 
 use routeproof_model::{Route, Span};
 
