@@ -16,7 +16,7 @@ const EXAMPLES: &str = "Examples:
 const EXIT_CODES: &str = "Exit codes: 0 equivalent, proved or answered; 1 different, not proved or a lint finding; \
                           2 bad usage or input; 3 inconclusive";
 
-/// Compares router configurations and proves their BGP policies
+/// Compares router configurations, and proves properties of their routing and forwarding
 #[derive(Parser)]
 #[command(name = "routeproof", version, after_help = format!("{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Cli {

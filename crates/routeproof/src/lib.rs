@@ -1,4 +1,4 @@
-//! Compares router configurations and proves their BGP policies.
+//! Compares router configurations, and proves properties of their routing and forwarding.
 //!
 //! A [`Request`] is one run of the `routeproof` command. It gives an [`Answer`] to read or render, or the command's JSON.
 //!
