@@ -30,9 +30,20 @@ impl PathTest {
     }
 }
 
-/// The first path that gives each test its value.
+/// The product of this many tests is searched at once.
+const FEW: usize = 6;
+
+/// The first path that gives each test its value. The test that is most likely to conflict should come last.
 pub(crate) fn first_path(tests: &[(&PathTest, bool)], cache: &Cache) -> Result<Option<Vec<u32>>> {
-    cache.paths.get(Fingerprint::of(tests), || search::shortest(tests, cache))
+    // Ruling a path out takes the whole product, although the cause is usually in two of the tests.
+    if let Some((&last, others)) = tests.split_last().filter(|_| tests.len() > FEW) {
+        for &other in others {
+            if first_path(&[other, last], cache)?.is_none() {
+                return Ok(None);
+            }
+        }
+    }
+    cache.paths.get(Fingerprint::of(tests), || search::find(tests, cache))
 }
 
 /// The first path that `pattern` matches. It is the same for all patterns of one meaning.

@@ -1,5 +1,7 @@
-//! Breadth-first search of the product of several path tests.
+//! Best-first search of the product of several path tests.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use routeproof_model::PathUnit;
@@ -96,39 +98,45 @@ impl<'a> Watcher<'a> {
     }
 }
 
-/// The shortest path on which each test has its given value.
-pub(crate) fn shortest(tests: &[(&PathTest, bool)], cache: &Cache) -> Result<Option<Vec<u32>>> {
+/// A short path on which each test has its given value, and for one test the shortest.
+///
+/// Positions that meet more tests go first. Otherwise n tests that each ask for an AS would have 2ⁿ positions searched.
+pub(crate) fn find(tests: &[(&PathTest, bool)], cache: &Cache) -> Result<Option<Vec<u32>>> {
     let watchers = tests.iter().map(|(test, _)| Watcher::new(test, cache)).collect::<Result<Vec<_>>>()?;
     let values = || tests.iter().map(|&(_, value)| value);
-    let is_goal = |at: &[Position]| watchers.iter().zip(at).map(|(watcher, at)| watcher.value(at)).eq(values());
+    let unmet = |at: &[Position]| {
+        watchers.iter().zip(at).zip(values()).filter(|((watcher, at), value)| watcher.value(at) != *value).count()
+    };
+    let is_lost = |at: &[Position]| at.iter().zip(values()).any(|(at, value)| *at == Position::Settled(!value));
     let start: Vec<Position> = watchers.iter().map(Watcher::start).collect();
-    if is_goal(&start) {
+    if unmet(&start) == 0 {
         return Ok(Some(Vec::new()));
     }
     let symbols = symbols(&watchers)?;
     let mut seen = FxHashSet::from_iter([start.clone()]);
+    let mut pending = BinaryHeap::from([Reverse((unmet(&start), 0))]);
     // Each entry is a position, the entry that it came from, and the AS between them.
-    let mut queue = vec![(start, 0, 0)];
-    for from in 0.. {
-        let Some((at, ..)) = queue.get(from).cloned() else { break };
-        if at.iter().zip(values()).any(|(at, value)| *at == Position::Settled(!value)) {
-            continue;
-        }
-        if queue.len() > PRODUCT_STATES || from * symbols.len() > MAX_STEPS {
+    let (mut entries, mut steps) = (vec![(start, 0, 0)], 0);
+    while let Some(Reverse((_, from))) = pending.pop() {
+        steps += symbols.len();
+        if entries.len() > PRODUCT_STATES || steps > MAX_STEPS {
             return Err(GaveUp::Product);
         }
+        let at = std::mem::take(&mut entries[from].0);
         for &asn in &symbols {
             let next: Vec<_> =
                 watchers.iter().zip(&at).map(|(watcher, at)| watcher.step(at.clone(), Some(asn))).collect();
-            if is_goal(&next) {
-                let entries = std::iter::successors(Some(from), |&entry| Some(queue[entry].1));
-                let mut path: Vec<u32> = entries.take_while(|&entry| entry != 0).map(|entry| queue[entry].2).collect();
+            let left = unmet(&next);
+            if left == 0 {
+                let way = std::iter::successors(Some(from), |&entry| Some(entries[entry].1));
+                let mut path: Vec<u32> = way.take_while(|&entry| entry != 0).map(|entry| entries[entry].2).collect();
                 path.reverse();
                 path.push(asn);
                 return Ok(Some(path));
             }
-            if seen.insert(next.clone()) {
-                queue.push((next, from, asn));
+            if !is_lost(&next) && seen.insert(next.clone()) {
+                pending.push(Reverse((left, entries.len())));
+                entries.push((next, from, asn));
             }
         }
     }
