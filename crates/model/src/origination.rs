@@ -60,7 +60,11 @@ pub fn table(router: &Router, vrf: &Vrf, wanted: impl Fn(Protocol) -> bool) -> C
         }
     }
     for open in vrf.open_protocols.iter().filter(|open| wanted(open.value)) {
-        kinds.push(local(Some(&[]), &[], [is(open.value).at(open.span)]));
+        // A static route that could not be read need not be for any given prefix.
+        let unread =
+            router.unmodelled.iter().filter(|_| open.value == Protocol::Static).find(|it| it.span == open.span);
+        let unread = unread.map(|line| Test::Unknown(line.clone()).into());
+        kinds.push(local(Some(&[]), &[], [is(open.value).at(open.span)].into_iter().chain(unread)));
     }
     Cond::Any(kinds)
 }

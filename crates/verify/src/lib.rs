@@ -47,7 +47,7 @@ impl<'a> Verifier<'a> {
     pub fn prove(&self, property: &'a Property) -> Result<Proof, Problem> {
         assumptions::require_satisfiable(property, self.topology, &self.cache)?;
         let prover = prover::Prover::new(self, property);
-        let graph = graph::Graph::new(self.topology, property);
+        let graph = graph::Graph::new(self.topology, property, &self.cache);
         match &property.claim {
             Claim::Safety(goal) => Ok(safety::prove(&prover, &graph, &graph.spread(std::slice::from_ref(goal)))),
             Claim::Prefer { ghost, span } => prefer::prove(&prover, &graph, ghost, *span),

@@ -5,10 +5,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use routeproof_model::pipeline::Ends;
 use routeproof_model::topology::{Party, Topology};
-use routeproof_model::{Cond, Family, Fingerprint, Test, Vrf, origination};
+use routeproof_model::{Cond, Family, Fingerprint, RouteSource, Test, Vrf, origination};
 use routeproof_spec::{Place, Property};
+use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
+use super::returns::{Returns, is_igp, takes_externals};
 use super::{Graph, Hop, Transfer};
 use crate::premise::Premise;
 use crate::ways::Way;
@@ -21,10 +23,11 @@ pub(super) struct Premises {
     /// For each router: of a route that it selects, and of one that its other protocols offer to its export policies.
     selected: [Vec<Arc<Premise>>; 2],
     tables: [Vec<Option<Arc<Premise>>>; 2],
+    returns: Returns,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(topology: &'a Topology<'a>, property: &'a Property) -> Graph<'a> {
+    pub fn new(topology: &'a Topology<'a>, property: &'a Property, cache: &Cache) -> Graph<'a> {
         let mut routers = vec![None; topology.routers.len()];
         for (id, place) in property.places.iter().enumerate() {
             if let Place::Router(router) = place {
@@ -33,7 +36,7 @@ impl<'a> Graph<'a> {
         }
         let (hops, transfers, premises) = Default::default();
         let mut graph = Graph { topology, property, hops, transfers, has_addresses: false, routers, premises };
-        graph.premises = graph.shared_premises();
+        graph.premises = graph.shared_premises(Returns::new(topology, property, cache));
         let ways = |place| property.families.iter().map(move |&family| (place, family));
         let hops =
             graph.places().into_par_iter().flat_map_iter(ways).filter(|&(place, family)| graph.carries(place, family));
@@ -48,7 +51,7 @@ impl<'a> Graph<'a> {
         self.topology.routers[router].vrf(&self.property.vrf)
     }
 
-    fn shared_premises(&self) -> Premises {
+    fn shared_premises(&self, returns: Returns) -> Premises {
         let mut premises = Premises::default();
         for family in Family::ALL {
             let bounds = self.property.ghosts.iter().map(|ghost| Cond::between(ghost.scalar, 0, ghost.highest()));
@@ -57,15 +60,18 @@ impl<'a> Graph<'a> {
                 let Some(vrf) = self.vrf(id) else { return (in_transit.clone(), None) };
                 let selectable = origination::selectable(vrf, family, reads_senders(vrf, family));
                 let offers = vrf.bgp.as_ref().is_some_and(|bgp| bgp.exports_other_protocols);
-                let table = offers
-                    .then(|| self.entering(Party::Router(id), family, [origination::table(router, vrf, |_| true)]));
+                let table = offers.then(|| {
+                    let fresh = self.entering(Party::Router(id), family, [origination::table(router, vrf, |_| true)]);
+                    let Some(line) = returns.by_igp(id, family) else { return fresh };
+                    or_returning(&fresh, &in_transit, [line, origination::table(router, vrf, is_igp)])
+                });
                 (Premise::all([in_transit.cond.clone(), selectable]), table)
             };
             let (selected, tables) = self.topology.routers.par_iter().enumerate().map(of_router).unzip();
             (premises.selected[family as usize], premises.tables[family as usize]) = (selected, tables);
             premises.in_transit.push(in_transit);
         }
-        premises
+        Premises { returns, ..premises }
     }
 
     /// Of a route that `party` brings into the network.
@@ -82,14 +88,11 @@ impl<'a> Graph<'a> {
             Place::Edge(edge) => {
                 let assumed = || self.property.assumed(edge).map(|it| it.holds.cond.clone());
                 let fresh = self.entering(edge.from, family, assumed());
-                let is_known = |&end: &usize| self.topology.peer_of(end).is_some() && !self.property.ghosts.is_empty();
-                let Some(end) = edge.receiver.filter(is_known) else { return fresh };
-                // The route may have been in the network before, so its ghosts may have any value.
-                let reason = "the peer is one of the routers, but routes are not followed through its VRF or session";
-                let line = Test::Unknown(super::about(self.topology.ends[end].peering, reason)).into();
-                let returning =
-                    [self.premises.in_transit[family as usize].cond.clone(), line].into_iter().chain(assumed());
-                Premise::all([Cond::Any(vec![fresh.cond.clone(), Cond::All(returning.collect())])])
+                let end = edge.receiver.filter(|_| !self.property.ghosts.is_empty());
+                let Some(line) = end.and_then(|end| self.premises.returns.by_peering(self.topology, end)) else {
+                    return fresh;
+                };
+                or_returning(&fresh, &self.premises.in_transit[family as usize], [line].into_iter().chain(assumed()))
             }
         }
     }
@@ -133,9 +136,20 @@ impl<'a> Graph<'a> {
             Way::Export(_) => self.premises.selected[family as usize][router].clone(),
             Way::OtherProtocol(_) => self.premises.tables[family as usize][router].clone().unwrap_or_else(|| own(None)),
             Way::DefaultRoute(_) => own(Some(origination::default_route(family))),
-            Way::Originate(stated) => own(self
-                .vrf(router)
-                .map(|vrf| origination::of_source(&self.topology.routers[router], vrf, stated.source))),
+            Way::Originate(stated) => {
+                let of_source = |vrf| origination::of_source(&self.topology.routers[router], vrf, stated.source);
+                let source = self.vrf(router).map(of_source);
+                let is_open =
+                    matches!(stated.source, RouteSource::Protocol(it) if is_igp(it)) && takes_externals(stated);
+                let Some(line) = self.premises.returns.by_igp(router, family).filter(|_| is_open) else {
+                    return own(source);
+                };
+                or_returning(
+                    &own(source.clone()),
+                    &self.premises.in_transit[family as usize],
+                    source.into_iter().chain([line]),
+                )
+            }
             // The route may have been anywhere before, so its ghosts may have any value.
             Way::UnknownSource(line) => Premise::all([
                 self.premises.in_transit[family as usize].cond.clone(),
@@ -168,6 +182,12 @@ impl<'a> Graph<'a> {
         }
         transfers
     }
+}
+
+/// Of a route that is new to the network, or else satisfies `returning` and may have been in it before.
+fn or_returning(fresh: &Premise, in_transit: &Premise, returning: impl IntoIterator<Item = Cond>) -> Arc<Premise> {
+    let returning = Cond::All([in_transit.cond.clone()].into_iter().chain(returning).collect());
+    Premise::all([Cond::Any(vec![fresh.cond.clone(), returning])])
 }
 
 /// Whether an export filter asks which neighbor sent the route.

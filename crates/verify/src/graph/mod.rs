@@ -1,6 +1,7 @@
 //! The places that a property is about, and the hops between them.
 
 mod build;
+mod returns;
 
 use std::sync::Arc;
 

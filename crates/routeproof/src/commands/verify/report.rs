@@ -86,7 +86,8 @@ fn summary(property: &Property, proof: &Proof, results: &Results, report: &mut R
                 String::new()
             };
             assumed.push(format!(
-                "peerings are up{except}; next hops resolve; no IGP has the prefix, and it is no martian; BGP converges"
+                "peerings are up{except}; next hops resolve; no IGP has the prefix, and it is no martian nor refused by RPKI; \
+                 BGP converges"
             ));
         }
     }
