@@ -1,6 +1,7 @@
 //! Where the packets of one class go: under one set of failures, or under any.
 
 use std::collections::BTreeSet;
+use std::net::IpAddr;
 
 use routeproof_model::IpNet;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -37,20 +38,22 @@ pub enum Ending {
 }
 
 /// One way out of a router. It goes on at the router of `to`, unless it ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Move {
     pub out: Option<usize>,
     pub to: Option<usize>,
     /// The port whose own address it has come to.
     pub own: Option<usize>,
     pub ending: Option<Ending>,
+    /// The next hop outside the network, where it could be one of several.
+    pub beyond: Option<IpAddr>,
     /// An unmodelled line of an ACL decides whether it happens.
     pub is_doubtful: bool,
 }
 
 impl Move {
     fn end(out: Option<usize>, ending: Ending) -> Move {
-        Move { out, to: None, own: None, ending: Some(ending), is_doubtful: false }
+        Move { out, ending: Some(ending), ..Move::default() }
     }
 
     /// The filters that it meets, in order.
@@ -111,7 +114,7 @@ impl Leg<'_> {
         let mut moves = Vec::new();
         for exit in exits {
             let over = |Hop { out, to }| match is_up(to) {
-                true => Move { out: Some(out), to: Some(to), own: None, ending: None, is_doubtful: false },
+                true => Move { out: Some(out), to: Some(to), ..Move::default() },
                 false => Move::end(Some(out), Ending::DeadEnd),
             };
             let made = match exit {
@@ -119,7 +122,8 @@ impl Leg<'_> {
                 Exit::Attached(out) if Some(net.ports[out].segment) == self.destination.segment => {
                     self.destination.port.map_or(Move::end(Some(out), Ending::Delivered), |to| over(Hop { out, to }))
                 }
-                Exit::Attached(out) | Exit::Outside(out) => Move::end(Some(out), Ending::Leaves),
+                Exit::Attached(out) => Move::end(Some(out), Ending::Leaves),
+                Exit::Outside(out, beyond) => Move { beyond, ..Move::end(Some(out), Ending::Leaves) },
                 Exit::Discard => Move::end(None, Ending::Discarded),
             };
             self.filtered(net, made, &mut moves);
@@ -129,7 +133,7 @@ impl Leg<'_> {
 
     fn explore<'a>(&self, net: &Network, mut moves_at: impl FnMut(usize) -> Vec<Move>) -> Flow<'a> {
         let mut flow = Flow { entries: Vec::new(), moves: FxHashMap::default(), routes: FxHashMap::default() };
-        let entry = Move { out: None, to: Some(self.port), own: None, ending: None, is_doubtful: false };
+        let entry = Move { out: None, to: Some(self.port), ..Move::default() };
         if self.is_own {
             flow.entries.push(entry)
         } else {

@@ -35,7 +35,7 @@ pub struct Stop {
     pub router: usize,
     pub name: String,
     pub route: Option<Used>,
-    /// The interface that it leaves by, and the neighbor's address if it goes to a router.
+    /// The interface that it leaves by, and the next hop if that tells more.
     pub exit: Option<(String, Option<IpAddr>)>,
     /// The filters that it meets, inbound and then outbound.
     pub filters: Vec<Met>,
@@ -89,9 +89,12 @@ impl Trip {
                     ways: entry.exits.len(),
                 };
                 stop.route = flow.routes.get(&stop.router).map(used);
-                stop.exit = made
-                    .out
-                    .map(|out| (net.ports[out].interface.name.clone(), made.to.map(|to| net.ports[to].address.addr())));
+                stop.exit = made.out.map(|out| {
+                    (
+                        net.ports[out].interface.name.clone(),
+                        made.to.map(|to| net.ports[to].address.addr()).or(made.beyond),
+                    )
+                });
                 let is_spared = leg.is_own && place == 1 && !net.routers[stop.router].forwarding.filters_own_packets;
                 stop.filters
                     .extend(made.out.filter(|_| !is_spared).into_iter().flat_map(|out| filters(out, Side::Out)));

@@ -104,6 +104,16 @@ pub struct Forwarding {
     /// A route outside BGP may be enough to activate an aggregate.
     pub may_aggregate_any_route: bool,
     pub forwarding_address: ForwardingAddress,
+    /// OSPF may prefer a way to an external route that stays in an area other than the backbone (RFC 2328, 16.4.1).
+    pub may_prefer_areas: bool,
+    /// A route at distance 255 is never used.
+    pub has_unusable_distance: bool,
+    /// A line outside the protocols' own gives them a router ID.
+    pub has_router_id: bool,
+    /// Without a stated router ID, BGP takes only a loopback's address.
+    pub bgp_id_needs_loopback: bool,
+    /// The link-local addresses that are stated apart from an interface's others, with its name.
+    pub link_locals: Vec<(String, IpAddr)>,
     /// Every line outside the model that could change where a packet goes, or whether it does.
     pub obstacles: Vec<Obstacle>,
 }

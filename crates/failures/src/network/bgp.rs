@@ -195,7 +195,13 @@ impl<'a> Network<'a> {
             false => self.calls(ends[side], [sender, receiver][side]),
         });
         let passwords = ends[0].peering.password.zip(ends[1].peering.password);
+        let is_guarded = tuned(Knob::TtlSecurity).map(|it| it.is_some() && !exchanges[0].kind.value.is_internal());
+        // A guarded end takes only packets that set out with a TTL near 255.
+        let is_refused = |side: usize| {
+            is_guarded[side] && !is_guarded[1 - side] && hops(side).unwrap_or(1) + hops(1 - side).unwrap_or(1) < 255
+        };
         let mut fault = [
+            (is_refused(0) || is_refused(1), "only one uses TTL security"),
             (hop.is_none() && reach == 0, "eBGP needs multihop on both ends between these addresses"),
             (authenticates[0] != authenticates[1], "only one authenticates BGP"),
             (passwords.is_some_and(|(own, other)| own != other), "their BGP passwords differ"),

@@ -11,6 +11,9 @@ const BGP_PORT: u128 = 179;
 const ACK: u128 = 1 << 4;
 /// Routing protocols mark their packets as network control.
 const CS6: u128 = 48;
+/// The ICMPv6 type of a neighbor solicitation, which that of an advertisement follows, and its groups (RFC 4861).
+const SOLICITATION: u128 = 135;
+const SOLICITED_NODES: u128 = 0xff02 << 112 | 0x1_ff00_0000;
 
 /// The line that drops a packet, if one does.
 pub(crate) type Passage = Result<Option<Span>, Doubt>;
@@ -82,6 +85,28 @@ impl Network<'_> {
         };
         self.doubts.push((routers[0], doubt));
         true
+    }
+
+    /// Without neighbor discovery no IPv6 packet makes a hop, but which address a router asks from is not known.
+    pub(super) fn doubt_neighbor_discovery(&mut self) {
+        let (family, mut doubts) = (self.family, Vec::new());
+        let is_filtered = |&port: &usize| family == Family::Ipv6 && !self.ports[port].filters(Side::In).is_empty();
+        for hop in
+            (0..self.ports.len()).filter(is_filtered).flat_map(|to| self.facing(to).map(move |out| Hop { out, to }))
+        {
+            let global = [hop.out, hop.to].map(|port| self.ports[port].address.addr());
+            let local = [1, 2].map(|host| family.address(0xfe80 << 112 | host));
+            for [own, other] in [global, local] {
+                let group = family.address(SOLICITED_NODES | address_number(other) & 0xff_ffff);
+                for (kind, to) in [(SOLICITATION, group), (SOLICITATION + 1, other)] {
+                    let packet = packet(58, [own, to], &[(Header::IcmpType, kind), (Header::Ttl, 255)]);
+                    let dropped = |line| Doubt::new(line, "it drops neighbor discovery, which IPv6 needs on this link");
+                    let doubt = self.passage(hop, &packet, true, false).map_or_else(Some, |line| line.map(dropped));
+                    doubts.extend(doubt.map(|doubt| (self.ports[hop.to].router, doubt)));
+                }
+            }
+        }
+        self.doubts.extend(doubts);
     }
 
     /// What becomes of an IGP's packets to its multicast group, and of those to the neighbor itself.

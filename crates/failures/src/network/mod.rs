@@ -3,6 +3,8 @@
 mod adjacency;
 mod bgp;
 mod control;
+mod far_ends;
+mod identities;
 mod ospf;
 mod rip;
 mod wiring;
@@ -36,7 +38,7 @@ pub(crate) struct Port<'a> {
     pub span: Span,
     pub is_primary: bool,
     pub segment: usize,
-    /// A port that faces no other router cannot fail.
+    /// A port that faces no other router cannot fail, unless a static route leads out of it.
     pub link: Option<usize>,
     /// By [`Side`]: each filter, and its place in [`Network::acls`].
     filters: [Vec<(&'a Attachment, usize)>; 3],
@@ -67,7 +69,7 @@ pub(crate) struct Segment {
     pub ports: Vec<usize>,
 }
 
-/// What can fail: the wire between two routers, or one router's attachment to a subnet that more of them share.
+/// What can fail: the wire between two routers, or else one router's attachment to a subnet.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link {
     /// Two routers, or a router and a subnet.
@@ -95,6 +97,8 @@ pub struct Network<'a> {
     /// The distinct ACLs on the ports.
     pub(crate) acls: Vec<Arc<Acl>>,
     owners: FxHashMap<IpAddr, Vec<usize>>,
+    /// The lines of the interfaces whose far ends are shut down.
+    dark: BTreeSet<Span>,
     pub(crate) statics: FxHashMap<IpNet, Vec<(usize, &'a StaticRoute)>>,
     /// Every prefix that some router can have a route for.
     pub(crate) prefixes: BTreeSet<IpNet>,
@@ -124,6 +128,7 @@ impl<'a> Network<'a> {
             links: Vec::new(),
             acls: Vec::new(),
             owners: FxHashMap::default(),
+            dark: BTreeSet::new(),
             statics: FxHashMap::default(),
             prefixes: BTreeSet::new(),
             ospf: Ospfs::default(),
@@ -135,10 +140,13 @@ impl<'a> Network<'a> {
             parts: Vec::new(),
             depth: DEPTHS.0,
         };
+        network.follow_far_ends();
         network.wire();
+        network.doubt_neighbor_discovery();
         network.ospf = network.find_ospf();
         network.rip = network.find_rip();
         network.bgp = network.find_sessions(topology);
+        network.doubt_identities();
         (0..network.routers.len()).for_each(|router| network.survey(router));
         network.prefixes.extend(network.segments.iter().map(|segment| segment.subnet));
         network.prefixes.extend(network.statics.keys().chain(network.ospf.stubs.keys()));
@@ -277,6 +285,18 @@ impl<'a> Network<'a> {
         own.addr() == address || self.routers[router].forwarding.virtual_addresses.iter().any(|it| it.value == address)
     }
 
+    /// Whether the router of `port` has a next hop that lies outside the subnet. `None` if its config cannot show that.
+    pub(crate) fn has_next_hop(&self, port: usize, address: IpAddr) -> Option<bool> {
+        let Port { router, interface, .. } = self.ports[port];
+        if !is_link_local(address) {
+            return Some(self.owners(address).iter().any(|&it| self.ports[it].router == router));
+        }
+        let apart = self.routers[router].forwarding.link_locals.iter().filter(|it| it.0 == interface.name);
+        let stated = interface.addresses.iter().map(|own| own.net.addr()).chain(apart.map(|it| it.1));
+        let stated = Vec::from_iter(stated.filter(|&it| is_link_local(it)));
+        (!stated.is_empty()).then(|| stated.contains(&address) || self.answers_for(port, address))
+    }
+
     /// The prefixes that hold `net`, the longest first.
     pub(crate) fn covering(&self, net: IpNet) -> impl Iterator<Item = IpNet> {
         std::iter::successors(Some(net.trunc()), IpNet::supernet).filter(|prefix| self.prefixes.contains(prefix))
@@ -302,4 +322,8 @@ impl<'a> Network<'a> {
 /// Whether routes from outside OSPF are flooded into such an area.
 pub(crate) fn takes_externals(kind: AreaKind) -> bool {
     kind == AreaKind::Plain
+}
+
+fn is_link_local(address: IpAddr) -> bool {
+    matches!(address, IpAddr::V6(v6) if v6.is_unicast_link_local())
 }

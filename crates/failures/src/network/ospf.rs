@@ -132,29 +132,14 @@ impl<'a> Network<'a> {
                 }
             }
         }
-        self.doubt_shared_ids(&found);
         found
-    }
-
-    /// Routers with one ID keep replacing each other's announcements.
-    fn doubt_shared_ids(&mut self, ospf: &Ospfs) {
-        let mut holders = FxHashMap::default();
-        let has_neighbors = |it: &&Process| ospf.nodes[it.nodes.clone()].iter().any(|node| !node.users.is_empty());
-        for &Process { router, config, .. } in ospf.processes.iter().filter(has_neighbors) {
-            let Some(id) = &config.router_id else { continue };
-            let first = *holders.entry((self.parts[router], id.value)).or_insert(router);
-            if first != router {
-                let reason = format!("{} has this OSPF router ID too", self.name(first));
-                self.doubts.push((router, Doubt::new(id.span, reason)));
-            }
-        }
     }
 
     fn unnumbered(&self, router: usize, link: &OspfLink) -> Option<Doubt> {
         let interface = self.routers[router].interfaces.iter().find(|it| it.name == link.interface)?;
         let is_loopback = link.network.value == OspfNetwork::Loopback;
         let reason = "OSPF runs on an interface without a subnet, so its neighbor cannot be told";
-        (!interface.shutdown && !link.passive.value && !is_loopback).then(|| Doubt::new(link.area.span, reason))
+        (!self.is_down(interface) && !link.passive.value && !is_loopback).then(|| Doubt::new(link.area.span, reason))
     }
 }
 

@@ -7,10 +7,20 @@ use petgraph::unionfind::UnionFind;
 use routeproof_model::{Family, Fingerprint, IpNet};
 use rustc_hash::FxHashMap;
 
-use super::{Link, Network, Port, Segment};
+use super::far_ends::leads_out;
+use super::{Link, Network, Port, Segment, is_link_local};
 use crate::Doubt;
 
+/// Whether the subnet has room for just two.
+pub(super) fn is_point_to_point(net: IpNet) -> bool {
+    matches!(net.max_prefix_len() - net.prefix_len(), 1 | 2)
+}
+
 impl Port<'_> {
+    pub fn is_point_to_point(&self) -> bool {
+        is_point_to_point(self.address)
+    }
+
     pub fn is_loopback(&self) -> bool {
         let is_host = self.address.prefix_len() == self.address.max_prefix_len();
         is_host || self.interface.name.get(..2).is_some_and(|start| start.eq_ignore_ascii_case("lo"))
@@ -40,10 +50,7 @@ impl Network<'_> {
 
     fn list_ports(&mut self) {
         let mut distinct = FxHashMap::default();
-        let is_routed = |address: IpAddr| match address {
-            IpAddr::V4(_) => self.family == Family::Ipv4,
-            IpAddr::V6(v6) => self.family == Family::Ipv6 && !v6.is_unicast_link_local(),
-        };
+        let is_routed = |address: IpAddr| Family::of(address) == self.family && !is_link_local(address);
         for (router, config) in self.routers.iter().enumerate() {
             let (mut attached, mut guards): (FxHashMap<&str, [Vec<_>; 2]>, _) = (FxHashMap::default(), Vec::new());
             let mut places = FxHashMap::default();
@@ -64,7 +71,8 @@ impl Network<'_> {
                 if is_guard { &mut guards } else { &mut sides[usize::from(attachment.inbound)] }
                     .push((attachment, place));
             }
-            for interface in config.interfaces.iter().filter(|it| it.vrf == self.vrf && !it.shutdown) {
+            let up = Vec::from_iter(config.interfaces.iter().filter(|it| it.vrf == self.vrf && !self.is_down(it)));
+            for interface in up {
                 for (place, own) in interface.addresses.iter().filter(|own| is_routed(own.net.addr())).enumerate() {
                     let [outbound, inbound] = attached.get(interface.name.as_str()).cloned().unwrap_or_default();
                     self.ports.push(Port {
@@ -90,8 +98,14 @@ impl Network<'_> {
         }
         let routers =
             |segment: &Segment| segment.ports.iter().map(|&it| self.ports[it].router).collect::<BTreeSet<_>>();
-        let shared: Vec<_> =
-            self.segments.iter().map(|it| (it, routers(it))).filter(|(_, all)| all.len() > 1).collect();
+        let is_uplink = |&port: &usize| {
+            let port = &self.ports[port];
+            let mut routes = self.table_of(port.router).into_iter().flat_map(|vrf| &vrf.static_routes);
+            !port.is_loopback() && routes.any(|route| leads_out(route, port.interface, port.address))
+        };
+        let (mut shared, alone): (Vec<_>, Vec<_>) =
+            self.segments.iter().map(|it| (it, routers(it))).partition(|(_, all)| all.len() > 1);
+        shared.extend(alone.into_iter().filter(|(it, _)| it.ports.iter().any(is_uplink)));
         for (segment, _) in shared.iter().filter(|(_, routers)| routers.len() == 2) {
             for pair in segment.ports.windows(2) {
                 together.union(pair[0], pair[1]);

@@ -4,6 +4,7 @@ mod pairing;
 mod shape;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
 use std::ops::ControlFlow;
 
 use rayon::prelude::*;
@@ -73,9 +74,12 @@ struct Pair<'p, 'a> {
 /// Addresses that both networks route alike: within this prefix, and on these segments if they are attached.
 type Target = (IpNet, Addresses, [Option<usize>; 2], [Option<usize>; 2]);
 
-/// What tells one router's handling of a flow: the ports of each move that leads to the destination, whether some
-/// packets are lost, and whether the load is shared.
-type Handling = (BTreeSet<[Option<usize>; 2]>, bool, bool);
+/// A move, by its paired ports and its next hop outside.
+type Step = ([Option<usize>; 2], Option<IpAddr>);
+
+/// What tells one router's handling of a flow: each step of a packet that is not simply dropped, whether some packets
+/// are, and whether the load is shared.
+type Handling = (BTreeSet<Step>, bool, bool);
 
 impl<'a> Pair<'_, 'a> {
     fn compare(&self, most: Option<usize>, comparison: &mut PathComparison) {
@@ -234,29 +238,29 @@ impl<'a> Pair<'_, 'a> {
         fates.filter(|it| it.2 != crate::classes::Fate::Passes).collect()
     }
 
-    /// For each router that some packets get from to the destination, by the place of its name.
-    fn handlings(&self, side: usize, leg: &Leg, flow: &Flow) -> BTreeMap<usize, Handling> {
+    fn step(&self, side: usize, made: &Move) -> Step {
+        ([made.out, made.to].map(|port| port.map(|port| self.pairing.ports[side][port])), made.beyond)
+    }
+
+    /// For each router from which some packets arrive, leave the network or loop, by the place of its name. Where the
+    /// others are dropped does not count.
+    fn handlings(&self, side: usize, flow: &Flow) -> BTreeMap<usize, Handling> {
         let net = self.nets[side];
-        let arrives = |made: &Move| made.ending == Some(arrival(leg));
-        let mut useful = BTreeSet::new();
+        let mut useful = BTreeSet::from_iter(flow.moves.keys().copied());
         let leads = |made: &Move, useful: &BTreeSet<usize>| {
-            arrives(made) || made.next(net).is_some_and(|it| useful.contains(&it))
+            matches!(made.ending, Some(Ending::Delivered | Ending::Leaves))
+                || made.next(net).is_some_and(|it| useful.contains(&it))
         };
-        while let Some((&router, _)) =
-            flow.moves.iter().find(|(it, moves)| !useful.contains(*it) && moves.iter().any(|it| leads(it, &useful)))
-        {
-            useful.insert(router);
+        while let Some(&router) = useful.iter().find(|it| !flow.moves[it].iter().any(|it| leads(it, &useful))) {
+            useful.remove(&router);
         }
         let handling = |&router: &usize| {
             let (kept, lost): (Vec<&Move>, Vec<&Move>) =
                 flow.moves[&router].iter().partition(|made| leads(made, &useful));
-            let ports = kept
-                .iter()
-                .map(|it| [it.out, it.to].map(|port| port.map(|port| self.pairing.ports[side][port])))
-                .collect();
+            let steps = kept.iter().map(|made| self.step(side, made)).collect();
             let shares_load =
                 flow.routes.get(&router).is_some_and(|(_, entry)| entry.shares_load && entry.exits.len() > 1);
-            (self.pairing.routers[side][router], (ports, !lost.is_empty(), shares_load))
+            (self.pairing.routers[side][router], (steps, !lost.is_empty(), shares_load))
         };
         useful.iter().map(handling).collect()
     }
@@ -291,14 +295,14 @@ impl<'a> Pair<'_, 'a> {
         });
         judgement.hot.sort_unstable();
         judgement.hot.dedup();
-        let handlings = [0, 1].map(|side| self.handlings(side, &legs[side], &flows[side]));
+        let handlings = [0, 1].map(|side| self.handlings(side, &flows[side]));
         judgement.is_broken = handlings[0] != handlings[1] && judgement.doubts.is_empty();
         let trip = |side: usize| {
             let (net, leg, flow) = (self.nets[side], &legs[side], &flows[side]);
             // The moves that the other side lacks are tried first.
             let is_shared = |router: usize, made: &Move| {
-                let ports = [made.out, made.to].map(|port| port.map(|port| self.pairing.ports[side][port]));
-                handlings[1 - side].get(&self.pairing.routers[side][router]).is_some_and(|it| it.0.contains(&ports))
+                let step = self.step(side, made);
+                handlings[1 - side].get(&self.pairing.routers[side][router]).is_some_and(|it| it.0.contains(&step))
             };
             let mut moves = flow.moves.clone();
             moves.iter_mut().for_each(|(&router, moves)| moves.sort_by_key(|made| is_shared(router, made)));
@@ -316,9 +320,4 @@ impl<'a> Pair<'_, 'a> {
         });
         (judgement, witness)
     }
-}
-
-/// Traffic to addresses that no router is attached to has arrived when it leaves the network.
-fn arrival(leg: &Leg) -> Ending {
-    if leg.destination.segment.is_some() { Ending::Delivered } else { Ending::Leaves }
 }

@@ -95,6 +95,7 @@ impl Shapes {
                     forwarding.forwarding_address,
                     forwarding.may_aggregate_any_route,
                     forwarding.sends_peers_address,
+                    forwarding.may_prefer_areas && net.ospf.nodes.iter().any(|it| it.area != 0),
                 ),
             )
         };
@@ -176,9 +177,20 @@ impl Shapes {
                 _ => Vec::new(),
             };
             let far = of_set(out.iter().flat_map(|&port| net.facing(port)).map(|to| {
-                (self.ports[to], net.ports[to].address, &net.routers[net.ports[to].router].forwarding.virtual_addresses)
+                let shared = &net.routers[net.ports[to].router].forwarding.virtual_addresses;
+                let answers = match route.next_hop {
+                    StaticNextHop::Via { address: Some(address), .. } => net.has_next_hop(to, address),
+                    _ => None,
+                };
+                (self.ports[to], net.ports[to].address, shared, answers)
             }));
-            (net.name(router).to_lowercase(), route, of_set(out.iter().map(|&port| self.ports[port])), far)
+            let is_unusable = route.distance == 255 && net.routers[router].forwarding.has_unusable_distance;
+            (
+                net.name(router).to_lowercase(),
+                (route, is_unusable),
+                of_set(out.iter().map(|&port| self.ports[port])),
+                far,
+            )
         });
         Fingerprint::of(&(prefix, attached, stubs, of_set(statics)))
     }

@@ -76,7 +76,7 @@ impl<'s, 'a> State<'s, 'a> {
         let net = self.net;
         let next_hop = |exit: &Exit| match *exit {
             Exit::Hop(hop) => Some((net.ports[hop.out].interface.name.clone(), Some(net.ports[hop.to].address.addr()))),
-            Exit::Attached(port) | Exit::Outside(port) => Some((net.ports[port].interface.name.clone(), None)),
+            Exit::Attached(port) | Exit::Outside(port, _) => Some((net.ports[port].interface.name.clone(), None)),
             Exit::Discard => None,
         };
         let row = |&prefix| {
@@ -135,6 +135,9 @@ impl<'s, 'a> State<'s, 'a> {
     }
 
     fn offer(&mut self, table: &mut Table<'a>, router: usize, entry: Entry<'a>) {
+        if entry.distance == 255 && self.net.routers[router].forwarding.has_unusable_distance {
+            return;
+        }
         table[router].offer(entry, self.races.picked(Race::Tie(router)), &mut self.reasons);
         self.races.pick(Race::Tie(router), table[router].ties + 1);
     }

@@ -71,31 +71,40 @@ impl<'a> State<'_, 'a> {
     ) -> Option<(Vec<Exit>, Why)> {
         let net = self.net;
         let ports: Vec<usize> = net.ports_named(router, interface).collect();
-        let is_shut =
-            || net.routers[router].interfaces.iter().any(|it| it.name.eq_ignore_ascii_case(interface) && it.shutdown);
         let Some(&first) = ports.first() else {
-            self.doubts
-                .extend((!is_shut()).then(|| Doubt::new(span, "the interface of this route has no subnet here")));
+            let mut named = net.routers[router].interfaces.iter().filter(|it| it.name.eq_ignore_ascii_case(interface));
+            if !named.any(|it| net.is_down(it)) {
+                self.doubts.push(Doubt::new(span, "the interface of this route has no subnet here"));
+            }
             return None;
         };
         let on_subnet =
             address.and_then(|it| Some((*ports.iter().find(|&&port| net.ports[port].address.contains(&it))?, it)));
-        let exit = match (on_subnet, &net.facing(first).collect::<Vec<_>>()[..]) {
+        let mut facing = Vec::from_iter(net.facing(first));
+        let has_it = |&to: &usize| address.and_then(|it| net.has_next_hop(to, it));
+        if facing.iter().any(|to| has_it(to) == Some(true)) {
+            facing.retain(|to| has_it(to) == Some(true));
+        }
+        let exit = match (on_subnet, &facing[..]) {
             (Some((port, address)), _) => self.exit_to(port, address),
-            (None, []) => Exit::Outside(first),
-            (None, &[to]) => Exit::Hop(Hop { out: first, to }),
+            (None, []) => self.outside(first, address),
+            (None, &[to]) if has_it(&to) != Some(false) => Exit::Hop(Hop { out: first, to }),
             (None, _) => {
                 self.doubts.push(Doubt::new(span, "which router on the subnet answers for this route cannot be told"));
-                Exit::Outside(first)
+                self.outside(first, address)
             }
         };
         self.is_up(first).then(|| (vec![exit], self.under(exit)))
     }
 
+    fn outside(&self, out: usize, address: Option<IpAddr>) -> Exit {
+        Exit::Outside(out, address.filter(|_| !self.net.ports[out].is_point_to_point()))
+    }
+
     fn exit_to(&mut self, out: usize, address: IpAddr) -> Exit {
         let net = self.net;
         let mut owners: Vec<usize> = net.facing(out).filter(|&to| net.answers_for(to, address)).collect();
-        let Some(&first) = owners.first() else { return Exit::Outside(out) };
+        let Some(&first) = owners.first() else { return self.outside(out, Some(address)) };
         if owners.len() > 1 {
             self.pins.extend(owners.iter().map(|&to| self.on_port(to)).collect::<Vec<_>>());
             owners.retain(|&to| self.is_up(to));
@@ -107,7 +116,7 @@ impl<'a> State<'_, 'a> {
     fn under(&mut self, exit: Exit) -> Why {
         match exit {
             Exit::Hop(hop) => self.over(hop, Why::default()),
-            Exit::Attached(port) | Exit::Outside(port) => self.on_port(port),
+            Exit::Attached(port) | Exit::Outside(port, _) => self.on_port(port),
             Exit::Discard => Why::default(),
         }
     }

@@ -34,6 +34,8 @@ pub(super) enum Guess {
     OwnAddress(usize),
     /// Whether its default route enters its NSSAs.
     NssaDefault(usize),
+    /// Whether it prefers external routes that it reaches within an area other than the backbone.
+    PrefersAreas(usize),
     /// Whether eBGP leaves a next hop alone that is on the session's own subnet.
     ThirdParty,
     /// Whether this router's own routes go to internal peers with the next hop that they have in its table.
@@ -49,6 +51,9 @@ impl Guess {
                 "it matters which forwarding address OSPF gives these routes, and that is not known"
             }
             Guess::NssaDefault(_) => "it matters whether this default route enters the NSSA, and vendors differ",
+            Guess::PrefersAreas(_) => {
+                "it matters whether a way within an area beats a cheaper one by the backbone (RFC 1583 compatibility)"
+            }
             Guess::ByDefault(_) => "it matters whether a default route makes this next hop usable, and releases differ",
             Guess::Gateway(_) => {
                 "without `next-hop-self`, this peer may be sent the next hop of the route behind an announcement"

@@ -1,6 +1,7 @@
 //! What each router has for one prefix, and how it chooses among protocols.
 
 use std::cmp::Ordering;
+use std::net::IpAddr;
 
 use routeproof_model::{OspfKind, Span, StaticRoute};
 
@@ -14,8 +15,8 @@ pub(crate) enum Exit {
     Hop(Hop),
     /// To the destination itself, on this port's subnet.
     Attached(usize),
-    /// Through this port, to something that no config describes.
-    Outside(usize),
+    /// Through this port, to something that no config describes. With its address, if the subnet has room for several.
+    Outside(usize, Option<IpAddr>),
     Discard,
 }
 
@@ -85,15 +86,9 @@ pub(crate) struct Update {
     pub learned_on: Vec<usize>,
 }
 
-/// A route at this distance is never used.
-const UNUSABLE: u32 = 255;
-
 impl<'a> Slot<'a> {
     /// Of protocols that tie, the one that is offered in the place `winner` stays.
     pub fn offer(&mut self, new: Entry<'a>, winner: usize, reasons: &mut Reasons) {
-        if new.distance == UNUSABLE {
-            return;
-        }
         let Some(old) = &mut self.best else { return self.best = Some(new) };
         self.has_rival = true;
         // Static routes beat a protocol's of the same distance.

@@ -94,7 +94,7 @@ impl State<'_, '_> {
             let hop = match exit {
                 Exit::Hop(hop) => Some(hop),
                 Exit::Attached(out) => net.neighbor(out, address).map(|to| Hop { out, to }),
-                Exit::Outside(_) | Exit::Discard => None,
+                Exit::Outside(..) | Exit::Discard => None,
             };
             fate.whys.extend(hop.map(|hop| self.on_port(hop.to)));
             let is_expected =

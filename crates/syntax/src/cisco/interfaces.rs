@@ -8,6 +8,7 @@ use routeproof_model::{
 };
 
 use super::blocks::{Entry, Head, Node};
+use super::carrier::{self, Carrier};
 use super::config::Notes;
 use super::dialects::{Dialect, Global};
 use super::forwarding::Statements;
@@ -34,6 +35,8 @@ pub(super) struct Port<'a> {
     description: Option<&'a str>,
     vrf: Option<&'a str>,
     pub shutdown: bool,
+    pub carrier: Carrier<'a>,
+    pub link_locals: Vec<IpAddr>,
     primary: Option<InterfaceAddress>,
     others: BTreeMap<IpNet, Span>,
     /// Routes that come with an address which the config does not show.
@@ -128,6 +131,7 @@ impl<'a> Interfaces<'a> {
                 outside.scan(words.line);
                 port.statements.read(entry);
                 port.mtu.read(entry);
+                port.carrier.read(entry);
                 if area == Area::Acl {
                     outside.acl_uses.extend(words.chain(entry.body().into_iter().flatten()));
                 }
@@ -141,6 +145,14 @@ impl<'a> Interfaces<'a> {
         self.ipv6_vrfs.extend(port.others.keys().any(|net| net.addr().is_ipv6()).then(|| port.vrf()));
         self.with_site_map.extend(port.site_map.map(|_| name));
         Ok(())
+    }
+
+    /// Call it when all lines have been read. A range may bring up any port, and is an obstacle then.
+    pub fn settle(&mut self, dialect: &Dialect, outside: &Outside, notes: &mut Notes) {
+        if !outside.ranges.wakes_ports() {
+            carrier::shut_by_default(&mut self.ports, dialect.rules.forwarding, notes);
+        }
+        carrier::follow_ports(&mut self.ports);
     }
 
     pub fn has_ipv6(&self, vrf: &str) -> bool {
@@ -218,7 +230,7 @@ impl<'a> Port<'a> {
     ) -> Result<Option<Area>, Problem> {
         match command {
             Command::Description => self.description = (!negated).then(|| words.rest()),
-            Command::Shutdown => self.shutdown = !negated,
+            Command::Shutdown => (self.shutdown, self.carrier.is_enabled) = (!negated, negated),
             Command::Vrf => {
                 self.vrf = if negated { None } else { Some(words.name("the name of a VRF")?) };
                 if self.primary.is_some() && dialect.rules.table.vrf_change_drops_addresses {
@@ -281,13 +293,18 @@ impl<'a> Port<'a> {
         }
         // A general prefix has a name where the address would be.
         let is_named = family == Family::Ipv6 && words.peek().is_some_and(|word| !word.contains(':'));
-        if is_named || words.keyword(&["dhcp", "negotiated", "pool"]).is_some() {
+        // With a far end, the route is to that and not to a subnet of its own.
+        let has_peer = { words }.nth(1) == Some("peer");
+        if is_named || has_peer || words.keyword(&["dhcp", "negotiated", "pool"]).is_some() {
             if !negated {
                 self.open(&[Protocol::Connected, Protocol::Local, Protocol::Static], span);
             }
             return Ok(false);
         }
         if words.skip(1).any(|word| word.eq_ignore_ascii_case("link-local")) {
+            let stated = words.peek().and_then(|word| word.split('/').next()?.parse().ok());
+            self.link_locals.retain(|&it| Some(it) != stated);
+            self.link_locals.extend(stated.filter(|_| !negated));
             return Ok(false);
         }
         let net = words.subnet(family)?;

@@ -5,6 +5,7 @@
 
 mod bgp;
 mod blocks;
+mod carrier;
 mod config;
 mod dialects;
 mod distribute_lists;
@@ -52,6 +53,7 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
         config.apply(block, &mut notes)?;
     }
     notes.warnings.append(&mut tree.warnings);
+    config.interfaces.settle(dialect, &config.outside, &mut notes);
 
     let mut resolver = Resolver::new(&config, dialect, notes);
     let mut router = Router {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use routeproof_model::{Family, ForwardingAddress, IpNet, OspfKind, OspfLink, OspfNetwork, Span};
 
-use super::{Located, Way};
+use super::{BACKBONE, Located, Way};
 use crate::network::{Hop, Node, Process, takes_externals};
 use crate::routes::feeds::{External, Offers};
 use crate::routes::table::Table;
@@ -24,12 +24,26 @@ impl<'a> State<'_, 'a> {
         self.caches.0[&(process, enters_nssa)].clone()
     }
 
+    /// Whether a way starts in an area other than the backbone.
+    fn avoids_backbone(&self, process: usize, way: &Way) -> bool {
+        let ospf = &self.net.ospf;
+        let mut nodes = ospf.nodes[ospf.processes[process].nodes.clone()].iter().filter(|it| it.area != BACKBONE);
+        nodes.any(|node| way.exits.iter().any(|it| matches!(it, Exit::Hop(hop) if node.ports.contains(&hop.out))))
+    }
+
+    /// RFC 2328, 16.4.1: whether such a way wins over a cheaper one. Only OSPFv2 has the older rule by default.
+    pub(super) fn prefers_areas(&mut self, process: usize, span: Span) -> bool {
+        let router = &self.net.routers[self.net.ospf.processes[process].router];
+        (router.forwarding.may_prefer_areas || self.net.family == Family::Ipv6)
+            && self.guess(Guess::PrefersAreas(process), 2, span) == 0
+    }
+
     /// RFC 2328, 12.4.4.1: the exit of the route in use, if others are told to go straight to its next hop.
     pub(in crate::routes) fn forwarding_address(&mut self, process: usize, exits: &[Exit], span: Span) -> Option<Exit> {
         let (net, Process { router, config, .. }) = (self.net, &self.net.ospf.processes[process]);
         let rule = net.routers[*router].forwarding.forwarding_address;
         let is_named = |exit: &Exit| {
-            let (Exit::Hop(Hop { out: port, .. }) | Exit::Outside(port)) = *exit else { return false };
+            let (Exit::Hop(Hop { out: port, .. }) | Exit::Outside(port, _)) = *exit else { return false };
             let link = config.links.iter().find(|link| link.interface == net.ports[port].interface.name);
             let is_broadcast = |it: &OspfLink| !it.passive.value && it.network.value == OspfNetwork::Broadcast;
             link.is_some_and(|it| {
@@ -62,10 +76,10 @@ impl<'a> State<'_, 'a> {
     /// RFC 2328, 16.4 (3): the ways to the router that brings a route in, or else to the route's forwarding address.
     fn ways_for(&mut self, external: &External) -> Rc<Located> {
         let (net, to_router) = (self.net, self.ways_to(external));
-        let (port, owner) = match external.via {
-            Some(Exit::Hop(hop)) => (hop.out, Some(hop.to)),
-            Some(Exit::Outside(port)) => (port, None),
-            Some(Exit::Attached(port)) => (port, Some(port)),
+        let (port, owner, beyond) = match external.via {
+            Some(Exit::Hop(hop)) => (hop.out, Some(hop.to), None),
+            Some(Exit::Outside(port, address)) => (port, None, address),
+            Some(Exit::Attached(port)) => (port, Some(port), None),
             _ => return to_router,
         };
         let segment = &net.segments[net.ports[port].segment];
@@ -79,7 +93,7 @@ impl<'a> State<'_, 'a> {
                 Some(own) if Some(own) == owner => return None,
                 Some(out) => {
                     (way.exits, way.span) =
-                        (vec![owner.map_or(Exit::Outside(out), |to| Exit::Hop(Hop { out, to }))], external.span)
+                        (vec![owner.map_or(Exit::Outside(out, beyond), |to| Exit::Hop(Hop { out, to }))], external.span)
                 }
                 None => {}
             }
@@ -103,20 +117,28 @@ impl<'a> State<'_, 'a> {
         let has_areas = self.net.ospf.nodes.len() > self.net.ospf.processes.len();
         for process in (0..internal.len()).filter(|_| !externals.is_empty()) {
             let heard = externals.iter().filter(|(it, _)| it.process != process);
-            let heard: Vec<(&External, &Way)> =
-                heard.filter_map(|(it, ways)| Some((*it, &ways[process].as_ref()?.1))).collect();
+            let is_near =
+                |(kind, way): &(OspfKind, Way)| *kind == OspfKind::IntraArea && self.avoids_backbone(process, way);
+            let heard: Vec<(&External, &Way, bool)> =
+                heard.filter_map(|(it, ways)| ways[process].as_ref().map(|way| (*it, &way.1, is_near(way)))).collect();
             if let Some(why) = internal[process] {
                 // The external route waits behind it, and may have a better distance than the route in use.
                 self.pins.extend((!heard.is_empty()).then_some(why));
                 continue;
             }
-            let rank = |(it, way): &(&External, &Way)| match it.kind {
-                OspfKind::External1 => (it.kind, it.metric.saturating_add(way.cost), 0),
-                _ => (it.kind, it.metric, way.cost),
+            let rank = |&(it, way, is_near): &(&External, &Way, bool), prefers_areas: bool| match it.kind {
+                OspfKind::External1 => (it.kind, 0, prefers_areas && !is_near, it.metric.saturating_add(way.cost)),
+                _ => (it.kind, it.metric, prefers_areas && !is_near, way.cost),
             };
+            let least = |prefers_areas| heard.iter().map(|it| rank(it, prefers_areas)).min();
+            let (cheapest, nearest) = (least(false), least(true));
+            let split =
+                heard.iter().find(|it| (Some(rank(it, false)) == cheapest) != (Some(rank(it, true)) == nearest));
+            let prefers_areas = split.is_some_and(|it| self.prefers_areas(process, it.0.span));
+            let rank = |it: &(&External, &Way, bool)| rank(it, prefers_areas);
             let Some(best) = heard.iter().min_by_key(|it| rank(it)) else { continue };
             let (mut exits, mut equals) = (Vec::new(), Vec::new());
-            for it @ (external, way) in &heard {
+            for it @ (external, way, _) in &heard {
                 let why = self.reasons.all([external.why, way.why]);
                 exits.extend(way.exits.iter().filter(|_| rank(it) == rank(best)));
                 // Between areas, a way to a router can get cheaper when another fails.
@@ -125,7 +147,8 @@ impl<'a> State<'_, 'a> {
             let why = if has_areas { self.reasons.all(equals) } else { self.reasons.any(equals) };
             exits.sort_unstable();
             exits.dedup();
-            let way = Way { cost: rank(best).1, exits, why, span: best.0.span };
+            let cost = if best.0.kind == OspfKind::External1 { rank(best).3 } else { best.0.metric };
+            let way = Way { cost, exits, why, span: best.0.span };
             self.install(prefix, process, (best.0.kind, way), best.0.tag, table);
         }
     }

@@ -122,7 +122,12 @@ impl<'a> State<'_, 'a> {
         let ospf = &self.net.ospf;
         let intra = self.tree(seeds);
         let within = |state: &mut Self, process: usize| {
-            state.cheapest(intra[ospf.processes[process].nodes.clone()].iter().flatten())
+            let nodes = ospf.processes[process].nodes.clone();
+            let cheapest = state.cheapest(intra[nodes.clone()].iter().flatten())?;
+            let aside = nodes.filter(|&node| prefix.is_none() && ospf.nodes[node].area != BACKBONE);
+            let aside = state.cheapest(aside.filter_map(|node| intra[node].as_ref()));
+            let differs = |way: &Way| !cheapest.exits.is_empty() && way.exits != cheapest.exits;
+            Some(aside.filter(|way| differs(way) && state.prefers_areas(process, way.span)).unwrap_or(cheapest))
         };
         let mut located: Located =
             (0..ospf.processes.len()).map(|it| Some((OspfKind::IntraArea, within(self, it)?))).collect();

@@ -46,7 +46,7 @@ impl State<'_, '_> {
                 || spread.has_rip && net.rip.processes[process.router].is_some();
             spread.feeders.contains(&process.router) || process.nodes.len() > 1 && (may_use_another || own.len() > 1)
         };
-        let names_next_hop = own.len() > 1 && matches!(external.via, Some(Exit::Hop(_) | Exit::Outside(_)));
+        let names_next_hop = own.len() > 1 && matches!(external.via, Some(Exit::Hop(_) | Exit::Outside(..)));
         if has_rival || names_next_hop || net.ospf.nodes.iter().filter(is_fellow).any(interferes) {
             let reason = "an external route in an NSSA is modelled only where no other route competes with it";
             self.doubts.push(Doubt::new(external.span, reason));

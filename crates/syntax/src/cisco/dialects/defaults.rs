@@ -106,6 +106,13 @@ pub(in crate::cisco) struct ForwardingRules {
     pub sends_peers_address: bool,
     pub may_resolve_by_default: bool,
     pub forwarding_address: ForwardingAddress,
+    /// A VLAN interface needs `no shutdown`, and on some platforms a routed port does.
+    pub routed_ports_start_shut: bool,
+    /// An Ethernet port or a bundle needs `no switchport` to route.
+    pub ports_start_switched: bool,
+    pub may_prefer_areas: bool,
+    /// Without a stated router ID, BGP takes only a loopback's address.
+    pub bgp_id_needs_loopback: bool,
 }
 
 pub(super) const IOS_OSPF: OspfRules = OspfRules {
@@ -287,20 +294,33 @@ pub(super) const IOS_FORWARDING: ForwardingRules = ForwardingRules {
     sends_peers_address: false,
     may_resolve_by_default: false,
     forwarding_address: ForwardingAddress::OnBroadcast,
+    routed_ports_start_shut: false,
+    ports_start_switched: false,
+    may_prefer_areas: false,
+    bgp_id_needs_loopback: false,
 };
-pub(super) const XR_FORWARDING: ForwardingRules = ForwardingRules { routes_by_default: &Family::ALL, ..IOS_FORWARDING };
-pub(super) const NXOS_FORWARDING: ForwardingRules = ForwardingRules { redistributes_attached: false, ..XR_FORWARDING };
+const LATER_FORWARDING: ForwardingRules = ForwardingRules {
+    routes_by_default: &Family::ALL,
+    redistributes_attached: false,
+    may_prefer_areas: true,
+    ..IOS_FORWARDING
+};
+pub(super) const XR_FORWARDING: ForwardingRules =
+    ForwardingRules { redistributes_attached: true, bgp_id_needs_loopback: true, ..LATER_FORWARDING };
+pub(super) const NXOS_FORWARDING: ForwardingRules =
+    ForwardingRules { routed_ports_start_shut: true, ..LATER_FORWARDING };
 pub(super) const FRR_FORWARDING: ForwardingRules = ForwardingRules {
     forwarding_address: ForwardingAddress::OnAnySubnet,
     sends_peers_address: true,
     may_resolve_by_default: true,
-    ..NXOS_FORWARDING
+    ..LATER_FORWARDING
 };
 pub(super) const EOS_FORWARDING: ForwardingRules = ForwardingRules {
     routes_by_default: &[],
     routing_is_by_vrf: true,
+    ports_start_switched: true,
     may_aggregate_any_route: true,
     may_resolve_by_default: true,
     forwarding_address: ForwardingAddress::Unknown,
-    ..NXOS_FORWARDING
+    ..LATER_FORWARDING
 };

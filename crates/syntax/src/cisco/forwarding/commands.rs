@@ -16,6 +16,10 @@ pub(super) enum Bearing {
     HostGateway,
     /// Outbound ACLs see the router's own packets.
     OwnPackets,
+    /// Ports route unless they say `switchport`.
+    RoutedPorts,
+    /// It gives all protocols a router ID.
+    RouterId,
     /// It names addresses that several routers take turns to answer for.
     SharedAddress,
     /// An interface's option for RIP.
@@ -59,7 +63,7 @@ pub(super) static GLOBAL: Phrases<Bearing> = Phrases::new(&[
          bgp send-extra-data, cef, class-map, copp, crypto, dynamic prefix-list, ethernet-services, ip access-list, \
          ip security, ip sla, ipsla, ipv4 access-list, ipv4 prefix-list, ipv6 access-list, ipv6 prefix-list, \
          maintenance, mls, nexthop-group, object-group, parameter-map, pbr-map, peer-filter, priority-flow-control, \
-         pseudowire-class, qos, queue-monitor, route-tag, router bfd, router general, router-id, rpki, rtr, \
+         pseudowire-class, qos, queue-monitor, route-tag, router bfd, rpki, rtr, \
          table-map, time-range, track, traffic-policies, wrr-queue, zone, zone-pair",
     ),
     // Services of the IP stack, and multicast.
@@ -71,11 +75,11 @@ pub(super) static GLOBAL: Phrases<Bearing> = Phrases::new(&[
          ip forward-protocol, ip ftp, ip gratuitous-arps, ip hardware, ip host, ip http, ip icmp, ip igmp, \
          ip inspect, ip load-sharing, ip local pool, ip mfib, ip mroute, ip msdp, ip multicast, ip multicast-routing, \
          ip name-server, ip nbar, ip ospf name-lookup, ip ospf router-id, ip pim, ip radius, ip rcmd, ip receive, \
-         ip route profile, ip router-id, ip sap, ip scp, ip source-route, ip ssh, ip subnet-zero, ip tacacs, ip tcp, \
+         ip route profile, ip sap, ip scp, ip source-route, ip ssh, ip subnet-zero, ip tacacs, ip tcp, \
          ip telnet, ip tftp, ip virtual-router mac-address, ipv4 conflict-policy, ipv4 netmask-format, \
          ipv4 virtual address, ipv6 cef, ipv6 dhcp, ipv6 hardware, ipv6 hop-limit, ipv6 host, ipv6 icmp, ipv6 ioam, \
          ipv6 mfib, ipv6 mld, ipv6 multicast, ipv6 multicast-routing, ipv6 nd, ipv6 neighbor, ipv6 pim, \
-         ipv6 router-id, ipv6 source-route, multicast-routing, router igmp, router mld, router msdp, \
+         ipv6 source-route, multicast-routing, router igmp, router mld, router msdp, \
          router multicast, router pim",
     ),
     (
@@ -87,6 +91,8 @@ pub(super) static GLOBAL: Phrases<Bearing> = Phrases::new(&[
     (Routing, "ip classless, ip forwarding, ip routing, ipv6 forwarding, ipv6 unicast-routing"),
     (HostGateway, "ip default-gateway"),
     (OwnPackets, "ip access-list match-local-traffic"),
+    (RoutedPorts, "switchport default mode routed"),
+    (RouterId, "ip router-id, ipv6 router-id, router general, router-id"),
     (SharedAddress, "router hsrp, router vrrp"),
     (Harmless, "fhrp"),
     (PolicyMap, "policy-map"),

@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use routeproof_model::{Family, Router, Vrf};
 use rustc_hash::FxHashSet;
 
+use super::carrier::number_of;
 use super::config::Config;
 use super::dialects::ForwardingRules;
 use super::resolver::Resolver;
@@ -28,6 +29,7 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     config.globals.statements.report(Extent::ALL, &mut obstacles);
     interfaces(config, &mut obstacles);
     routing_switches(config, router, rules, &mut obstacles);
+    switch_ports(config, rules, &mut obstacles);
     guards(router, &mut obstacles);
     for line in config.outside.suspects() {
         obstacles.add(line.span(), line.arguments.line.text, why::UNKNOWN, Extent::ALL);
@@ -39,6 +41,13 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     router.forwarding.may_resolve_by_default = rules.may_resolve_by_default;
     router.forwarding.sends_peers_address = rules.sends_peers_address;
     router.forwarding.forwarding_address = rules.forwarding_address;
+    router.forwarding.may_prefer_areas = rules.may_prefer_areas;
+    router.forwarding.has_unusable_distance = true;
+    router.forwarding.has_router_id = config.globals.has_router_id;
+    router.forwarding.bgp_id_needs_loopback = rules.bgp_id_needs_loopback;
+    for (name, port) in config.interfaces.named_ports() {
+        router.forwarding.link_locals.extend(port.link_locals.iter().map(|&address| (name.to_owned(), address)));
+    }
     obstacles.finish(router);
 }
 
@@ -82,6 +91,19 @@ fn routing_switches(config: &Config, router: &Router, rules: ForwardingRules, ob
                     obstacles.of_routes(own.span, &format!("address {}", own.net), &reason, extent);
                 }
             }
+        }
+    }
+}
+
+/// A switch port keeps its address, but does not use it.
+fn switch_ports(config: &Config, rules: ForwardingRules, obstacles: &mut Obstacles) {
+    let starts_switched = rules.ports_start_switched && !config.globals.ports_start_routed;
+    for (name, port) in config.interfaces.named_ports().filter(|(_, it)| it.has_address() && !it.shutdown) {
+        let is_port =
+            !name.contains('.') && ["ethernet", "port-channel"].iter().any(|it| number_of(name, it).is_some());
+        if port.carrier.is_switched.unwrap_or(starts_switched && is_port) {
+            let reason = "it has an address, but without `no switchport` it does not route";
+            obstacles.of_routes(port.span, &format!("interface {name}"), reason, Extent::vrf(port.vrf()));
         }
     }
 }

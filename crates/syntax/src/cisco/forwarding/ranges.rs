@@ -31,6 +31,10 @@ impl<'a> Ranges<'a> {
         }
     }
 
+    pub fn wakes_ports(&self) -> bool {
+        !self.wakings.is_empty()
+    }
+
     pub(super) fn report(&self, interfaces: &Interfaces, obstacles: &mut Obstacles) {
         let may_wake = interfaces.ports().any(|port| port.shutdown);
         for words in self.lost.iter().chain(self.wakings.iter().filter(|_| may_wake)) {

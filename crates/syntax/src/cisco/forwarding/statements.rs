@@ -31,6 +31,8 @@ pub(in crate::cisco) struct Globals<'a> {
     pub(super) routing: BTreeMap<(&'a str, Family), (bool, Words<'a>)>,
     pub(super) host_gateway: Option<Words<'a>>,
     pub(super) filters_own_packets: bool,
+    pub(super) ports_start_routed: bool,
+    pub(super) has_router_id: bool,
     /// The lines that drop or redirect, each with the name of its policy-map.
     pub(super) harsh_actions: Vec<(&'a str, Words<'a>)>,
 }
@@ -134,6 +136,8 @@ impl<'a> Globals<'a> {
             Some((Bearing::Routing, _)) => self.switch_routing(negated, words, arguments),
             Some((Bearing::HostGateway, _)) => self.host_gateway = (!negated).then_some(words),
             Some((Bearing::OwnPackets, _)) => self.filters_own_packets = !negated,
+            Some((Bearing::RoutedPorts, _)) => self.ports_start_routed = !negated,
+            Some((Bearing::RouterId, _)) => self.has_router_id = !negated,
             _ if negated => self.statements.undo(words),
             Some((Bearing::Harmless, _)) => {}
             Some((Bearing::Rip, _)) => self.statements.add(words, why::RIP),

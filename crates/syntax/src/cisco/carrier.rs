@@ -1,0 +1,74 @@
+//! Interfaces that are down although no line of their own shuts them.
+
+use std::collections::BTreeMap;
+
+use super::blocks::Entry;
+use super::config::Notes;
+use super::dialects::ForwardingRules;
+use super::interfaces::Port;
+
+/// What an interface's lines say about its state, beside `shutdown`.
+#[derive(Default)]
+pub(super) struct Carrier<'a> {
+    /// It has `no shutdown`.
+    pub is_enabled: bool,
+    /// It has a profile, which may say so.
+    inherits: bool,
+    /// By `switchport`, or `no switchport`.
+    pub is_switched: Option<bool>,
+    /// The number of the bundle that it is a member of.
+    bundle: Option<&'a str>,
+}
+
+impl<'a> Carrier<'a> {
+    pub fn read(&mut self, Entry { negated, mut words, .. }: Entry<'_, 'a>) {
+        match words.keyword(&["switchport", "channel-group", "bundle", "inherit"]) {
+            Some("switchport") if words.is_empty() => self.is_switched = Some(!negated),
+            Some("channel-group") => self.bundle = words.next().filter(|_| !negated),
+            Some("bundle") if words.eat_exactly("id") => self.bundle = words.next().filter(|_| !negated),
+            Some("inherit") => self.inherits = !negated,
+            _ => {}
+        }
+    }
+}
+
+/// What follows the kind in an interface's name, if it is of that kind.
+pub(super) fn number_of<'n>(name: &'n str, kind: &str) -> Option<&'n str> {
+    let (start, number) = name.split_at_checked(kind.len())?;
+    Some(number).filter(|it| start.eq_ignore_ascii_case(kind) && it.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+/// A running config leaves out `shutdown` where that is the default. For Ethernet that depends on the platform, which
+/// shows in whether other routed ports say `no shutdown`.
+pub(super) fn shut_by_default(ports: &mut BTreeMap<String, Port>, rules: ForwardingRules, notes: &mut Notes) {
+    if !rules.routed_ports_start_shut {
+        return;
+    }
+    let is_port =
+        |name: &str, port: &Port| number_of(name, "ethernet").is_some_and(|it| !it.contains('.')) && port.has_address();
+    let ports_say_so = ports.iter().any(|(name, port)| is_port(name, port) && port.carrier.is_enabled);
+    for (name, port) in
+        ports.iter_mut().filter(|(_, it)| !it.shutdown && !it.carrier.is_enabled && !it.carrier.inherits)
+    {
+        if number_of(name, "vlan").is_some() && port.has_address() || ports_say_so && is_port(name, port) {
+            port.shutdown = true;
+            notes.warn(port.span, "this interface is shut down, since it lacks `no shutdown`");
+        }
+    }
+}
+
+/// A bundle is down with the last of its members, and a subinterface with its port.
+pub(super) fn follow_ports(ports: &mut BTreeMap<String, Port>) {
+    let mut are_all_shut = BTreeMap::new();
+    for (bundle, port) in ports.values().filter_map(|port| Some((port.carrier.bundle?, port))) {
+        *are_all_shut.entry(bundle).or_insert(true) &= port.shutdown;
+    }
+    for (name, port) in ports.iter_mut() {
+        let number = ["port-channel", "bundle-ether"].iter().find_map(|kind| number_of(name, kind));
+        port.shutdown |= number.is_some_and(|it| are_all_shut.get(it) == Some(&true));
+    }
+    let is_cut_off = |name: &&String| name.split_once('.').and_then(|it| ports.get(it.0)).is_some_and(|it| it.shutdown);
+    for name in Vec::from_iter(ports.keys().filter(is_cut_off).cloned()) {
+        ports.entry(name).and_modify(|port| port.shutdown = true);
+    }
+}
