@@ -4,42 +4,16 @@ use routeproof_model::{Family, IpNet, Problem, Span, Vrf};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lines::{Line, is_host};
+use crate::terminal::Session;
 use crate::{Action, Capture, Hop, Result, Route, Table, interfaces};
-
-/// Words that make a command show a part of the table.
-const FILTERS: [&str; 19] = [
-    "include",
-    "inc",
-    "i",
-    "exclude",
-    "begin",
-    "section",
-    "match",
-    "except",
-    "grep",
-    "head",
-    "protocol",
-    "bgp",
-    "ospf",
-    "isis",
-    "eigrp",
-    "rip",
-    "static",
-    "connected",
-    "longer-prefixes",
-];
-
-/// Likewise, after Linux's `ip`.
-const SELECTORS: [&str; 9] = ["dev", "proto", "scope", "type", "root", "exact", "via", "default", "get"];
 
 pub struct Builder {
     /// The VRF of the routes that come next.
     pub vrf: String,
     pub capture: Capture,
-    /// The last command asked Linux for one table that is not `main`, and so its routes do not name it.
+    /// The last command asked for one table of a kernel that is not `main`, and so its routes do not name it.
     pub is_other_table: bool,
-    /// The router at whose prompt a table was first asked for.
-    asked: Option<String>,
+    pub session: Session,
     /// Each route's place in its table.
     places: FxHashMap<(usize, IpNet), usize>,
     /// The table, the prefix and the action of each next hop that a later entry states again.
@@ -57,8 +31,8 @@ fn is_local(action: &Action) -> bool {
 
 impl Builder {
     pub fn new() -> Builder {
-        let (capture, places, repeated) = Default::default();
-        Builder { vrf: Vrf::DEFAULT.into(), capture, is_other_table: false, asked: None, places, repeated }
+        let (capture, session, places, repeated) = Default::default();
+        Builder { vrf: Vrf::DEFAULT.into(), capture, is_other_table: false, session, places, repeated }
     }
 
     /// Whether the line comes from the terminal session and not from the table.
@@ -67,27 +41,12 @@ impl Builder {
             return Err(truncated(line.span, "the pager stopped here"));
         }
         let Some((host, command)) = line.prompt() else { return Ok(line.is_chatter()) };
-        self.capture.hostname = self.capture.hostname.take().or((!host.is_empty()).then(|| host.into()));
-        let mut words: Vec<&str> = command.split([' ', '|', '"', '\'']).filter(|word| !word.is_empty()).collect();
-        let vrf = words.iter().position(|word| *word == "vrf").filter(|at| at + 1 < words.len());
+        let listing = self.session.follow(line.span, host, command)?.unwrap_or_default();
+        let known = self.capture.hostname.take().or((!host.is_empty()).then(|| host.into()));
+        self.capture.hostname = listing.system.map(Into::into).or(known);
         // Some tables do not say which VRF they are of.
-        self.vrf =
-            vrf.map(|at| words.remove(at + 1)).filter(|it| !["all", "*"].contains(it)).unwrap_or(Vrf::DEFAULT).into();
-        if !host.is_empty() && words.iter().any(|word| "route".starts_with(word) || *word == "cef") {
-            let first = self.asked.get_or_insert_with(|| host.into());
-            if !first.eq_ignore_ascii_case(host) {
-                let problem = Problem::new(line.span, format!("this file has tables of both {first} and {host}"));
-                return Err(problem.with_help("give each router a file of its own"));
-            }
-        }
-        let is_linux = matches!(words[..], ["ip", ..] | ["sudo", "ip", ..]);
-        let table = words.windows(2).find(|pair| "table".starts_with(pair[0])).map(|pair| pair[1]);
-        self.is_other_table =
-            is_linux && table.is_some_and(|it| !["main", "254", "local", "255", "all", "0"].contains(&it));
-        match words.iter().find(|word| FILTERS.contains(word) || is_linux && SELECTORS.contains(word)) {
-            Some(word) => Err(truncated(line.span, format!("`{word}` leaves routes out"))),
-            None => Ok(true),
-        }
+        (self.vrf, self.is_other_table) = (listing.vrf.unwrap_or(Vrf::DEFAULT).into(), listing.is_other_table);
+        Ok(true)
     }
 
     /// Goes back to the state after a prompt, or to that before the first.
@@ -98,6 +57,19 @@ impl Builder {
 
     pub fn stray(&mut self, span: Span) {
         self.capture.strays.push((span, "this line of the table is not understood"));
+    }
+
+    /// A route in a kernel's table other than `main`.
+    pub fn other_table(&mut self, span: Span) {
+        self.capture.strays.push((span, "`ip rule` or a VRF decides which packets use this table"));
+    }
+
+    /// Puts in doubt the routes so far of a family in the VRF, which the router does not forward by.
+    pub fn turn_off(&mut self, family: Family, span: Span) {
+        let tables = self.capture.tables.iter_mut().filter(|it| it.vrf == self.vrf && it.family == family);
+        for route in tables.flat_map(|table| &mut table.routes) {
+            route.hops = vec![Hop { action: Action::TURNED_OFF, span }];
+        }
     }
 
     fn table(&self, prefix: IpNet) -> Option<usize> {

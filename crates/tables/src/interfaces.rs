@@ -24,5 +24,5 @@ pub(crate) fn is_loopback(name: &str) -> bool {
 }
 
 pub(crate) fn is_overlay(name: &str) -> bool {
-    matches!(parts(name).0.as_str(), "vxlan" | "nve" | "vtep." | "tunnel-te" | "lisp")
+    matches!(parts(name).0.as_str(), "vxlan" | "nve" | "vtep." | "tunnel-te" | "srte_c_" | "lisp" | "sdwan-system-intf")
 }

@@ -42,8 +42,9 @@ impl<'a> Json<'a> {
         self.entries().iter().find(|(name, _)| name == key).map(|(_, value)| value)
     }
 
-    pub fn each(&self, key: &str) -> &[Json<'a>] {
-        self.get(key).map_or(&[], Json::items)
+    /// The items under a key. Some routers write a list by repeating its key.
+    pub fn each(&self, key: &str) -> Vec<&Json<'a>> {
+        self.entries().iter().filter(|(name, _)| name == key).flat_map(|(_, value)| value.items()).collect()
     }
 
     pub fn as_text(&self) -> Option<&str> {
@@ -60,7 +61,7 @@ impl<'a> Json<'a> {
 
     /// The value of a Junos leaf, which is written `"key": [{"data": VALUE}]`.
     pub fn leaf(&self, key: &str) -> Option<&Json<'a>> {
-        self.each(key).first()?.get("data")
+        self.get(key)?.items().first()?.get("data")
     }
 
     pub fn data(&self, key: &str) -> Option<&str> {
@@ -93,8 +94,10 @@ pub fn documents<'a>(text: &'a str, file: FileId, builder: &mut Builder) -> Resu
     Ok(documents)
 }
 
-fn opens(line: Line) -> bool {
-    line.text.starts_with(['{', '[']) && !line.is_chatter() && line.prompt().is_none()
+/// Whether a document starts here. A banner may start with a bracket too.
+pub fn opens(line: Line) -> bool {
+    let inner = line.text.strip_prefix(['{', '[']).map(str::trim_start);
+    inner.is_some_and(|it| it.is_empty() || it.starts_with(['{', '[', '"', ']', '}']))
 }
 
 pub fn is_json(text: &str) -> bool {

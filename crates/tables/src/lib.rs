@@ -3,6 +3,7 @@
 //! A line is understood, or is kept as [`Action::Unknown`] for its prefix, or is one of [`Capture::strays`].
 
 mod builder;
+mod command;
 mod formats;
 mod interfaces;
 mod json;
@@ -11,6 +12,7 @@ mod links;
 mod naming;
 mod phrase;
 mod table;
+mod terminal;
 
 pub use formats::read;
 pub use interfaces::same_interface;

@@ -4,6 +4,8 @@ use std::net::IpAddr;
 
 use routeproof_model::{FileId, IpNet, Span};
 
+use crate::command::{self, Command};
+
 #[derive(Clone, Copy)]
 pub struct Line<'a> {
     /// Without the space around it.
@@ -39,14 +41,14 @@ impl<'a> Line<'a> {
 
     /// The router's name and the command, if it is a prompt such as `RP/0/RP0/CPU0:r1#show route` or `me@r1>`.
     pub fn prompt(self) -> Option<(&'a str, &'a str)> {
-        const COMMANDS: [&str; 12] =
-            ["show", "terminal", "exit", "quit", "ip", "vtysh", "sudo", "set", "enable", "end", "logout", "cli"];
-        let is_echo = self.text.starts_with("show ") || self.text.starts_with("ip ") && !self.text.contains('.');
+        let is_echo = ["show ", "sh "].iter().any(|it| self.text.starts_with(it))
+            || self.text.starts_with("ip ") && Command::new(self.text) != Command::Other;
         let (front, command) = if is_echo { ("", self.text) } else { self.text.split_once(['#', '>', '$'])? };
         let command = command.trim();
         let command = command.strip_prefix("do ").or(command.strip_prefix("run ")).unwrap_or(command);
-        let first = command.split_whitespace().next().unwrap_or("exit");
-        let is_command = first.len() > 1 && COMMANDS.iter().any(|it| it.starts_with(first));
+        let is_comment =
+            || self.text.starts_with("# ") && !command.contains('|') && Command::new(command) == Command::Other;
+        let is_command = command.split_whitespace().next().is_none_or(command::is_known) && !is_comment();
         // As in `[me@r1 ~]$`.
         let bracketed = front.strip_prefix('[').and_then(|it| it.strip_suffix(']')).filter(|it| it.contains('@'));
         let front = bracketed.and_then(|it| it.split(' ').next()).unwrap_or(front);
@@ -57,7 +59,12 @@ impl<'a> Line<'a> {
     /// Whether it is a time stamp or a like remark, which any command may print, or a comment.
     pub fn is_chatter(self) -> bool {
         const DAYS: [&str; 7] = ["Mon ", "Tue ", "Wed ", "Thu ", "Fri ", "Sat ", "Sun "];
-        const REMARKS: [&str; 10] = [
+        const MONTHS: [&str; 12] = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"];
+        const REMARKS: [&str; 14] = [
+            "=~=~=~=~=~=~=~=~=~=~=~= PuTTY log",
+            "Script started on",
+            "Script done on",
+            "[edit ",
             "{master",
             "{primary",
             "{backup",
@@ -70,6 +77,8 @@ impl<'a> Line<'a> {
             "% Can't open configuration file",
         ];
         DAYS.iter().any(|day| self.text.starts_with(day) && self.text.matches(':').count() == 2)
+            || MONTHS.iter().any(|month| self.text.starts_with(month))
+                && matches!(self.words()[..], [_, _, time] if crate::phrase::is_age(time))
             || ["Password:", "!"].contains(&self.text)
             || self.text.starts_with("# ") && !self.is_indented()
             || REMARKS.iter().any(|remark| self.text.starts_with(remark))

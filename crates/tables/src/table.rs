@@ -64,6 +64,7 @@ impl Action {
     pub(crate) const UNREAD: Action = Action::Unknown("this next hop is not understood");
     pub(crate) const LABELLED: Action = Action::Unknown("MPLS labels are not followed");
     pub(crate) const TUNNELLED: Action = Action::Unknown("encapsulated packets are not followed");
+    pub(crate) const TURNED_OFF: Action = Action::Unknown("routing is turned off in this VRF");
 
     /// The action of a next hop with these parts.
     pub(crate) fn via(address: Option<IpAddr>, interface: Option<&str>, vrf: Option<&str>) -> Action {

@@ -123,6 +123,29 @@ fn damaged_captures_never_panic_and_spans_stay_in_the_text() {
 }
 
 #[test]
+fn only_commands_that_show_a_whole_table_are_taken() {
+    let after = |command: &str| summary(&format!("r1# {command}\nS 10.1.0.0/16 [1/0] via 10.0.0.2\n"));
+    let whole = "sh ip ro, SHOW IP ROUTE, show ipv6 route vrf bgp, show ip route vrf *, sh ip cef, show cef ipv4, \
+        show route vrf all ipv6 unicast, show ip route | begin ^Gateway of last, sh ip ro|json-pretty|no-more, \
+        show route table inet.0 active-path | display json | no-more, sh route forw family inet vpn red, \
+        show ip route vrf all json, ip r, ip -6 -j -p route list table all | jq '.', ip r s t main | tee r1.txt, \
+        sudo ip route show all 2>&1, ip route; ip -6 route, ip r && ip r s t local, cli -c 'show route', \
+        sudo vtysh -c 'show ip route' -c 'show ipv6 route', docker exec -it r1 vtysh -c \"show ip route\" | more";
+    for command in whole.split(", ") {
+        assert!(after(command).ends_with("10.1.0.0/16: 10.0.0.2"), "{command}: {}", after(command));
+    }
+    let partial = "sh ip ro | ex via, sh ip ro|i C, sh ip ro conn, show ip route direct, show ip route 10.0.0.0/8, \
+        show ip route vrf red ospf 1, show ip route | begin 10.1, show ip route vrf all | begin Gateway, \
+        show ip route | no-more | last 5, show ip cef Vlan2, show route forwarding-table destination 10.0.0.1, \
+        show route hidden, show route logical-system all, show route ipv4 multicast, ip route | tail -1, ip r | sort, \
+        ip route show 10.0.0.0/30, ip -j route | jq '.[0:3]', ip route get 10.0.0.1, ip route show table local, \
+        ip route; ip -6 route show table local, vtysh -c 'show ip route' -c 'show ipv6 route bgp'";
+    for command in partial.split(", ") {
+        assert!(after(command).starts_with("error at 1: the table is incomplete"), "{command}: {}", after(command));
+    }
+}
+
+#[test]
 fn file_names_tell_the_router_and_the_command() {
     use Subject::{Other, Table, Unstated};
     let names = [

@@ -20,8 +20,8 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
                 builder.stray(route.span);
                 continue;
             };
-            let actions = match (route.text("routeAction"), route.each("vias")) {
-                _ if is_off => vec![Action::Unknown("routing is turned off in this VRF")],
+            let actions = match (route.text("routeAction"), &route.each("vias")[..]) {
+                _ if is_off => vec![Action::TURNED_OFF],
                 (Some("drop"), _) => vec![Action::Discard],
                 (Some("forward") | None, vias @ [_, ..]) => vias.iter().map(|via| action(route, via)).collect(),
                 _ => vec![Action::UNREAD],
@@ -44,7 +44,7 @@ fn action(route: &Json, via: &Json) -> Action {
         Some(key) if key.contains("label") => Action::LABELLED,
         Some(key) if ["vtep", "vni", "tunnel"].iter().any(|word| key.contains(word)) => Action::TUNNELLED,
         Some(_) => Action::UNREAD,
-        None if route.text("routeType") == Some("connected") => action.connected(),
+        None if route.text("routeType") == Some("connected") && !route.is("routeLeaked") => action.connected(),
         None => action,
     }
 }

@@ -51,6 +51,9 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     let (mut entries, mut code) = (Vec::<Entry>::new(), None);
     for &line in lines {
         let (marks, rest) = if let Some((marks, prefix, rest)) = head(line) {
+            if builder.is_other_table {
+                builder.other_table(line.span);
+            }
             let (vrf, is_selected) = (builder.vrf.clone(), marks.contains('>'));
             let is_rejected = marks[1..].contains('r');
             entries.push(Entry { vrf, prefix, span: line.span, is_selected, is_rejected, installed: Vec::new() });
@@ -101,8 +104,9 @@ pub fn is_document(root: &Json) -> bool {
 }
 
 pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
+    let asked = builder.vrf.clone();
     let tables = match is_table(root) {
-        true => vec![(Vrf::DEFAULT, root)],
+        true => vec![(asked.as_str(), root)],
         false => root.entries().iter().map(|(vrf, table)| (vrf.as_ref(), table)).collect(),
     };
     let mut entries = Vec::new();
@@ -113,13 +117,17 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
             continue;
         };
         for route in routes.items() {
-            let hops = route.each("nexthops").iter().filter(|hop| hop.is("fib") && !hop.is("recursive"));
+            let hops = route.each("nexthops").into_iter().filter(|hop| hop.is("fib") && !hop.is("recursive"));
             let mut installed: Vec<_> = hops.map(|hop| (action(route, hop), routes.span)).collect();
             installed.extend(
                 (installed.is_empty() && (route.is("installed") || route.get("nexthops").is_none()))
                     .then_some((Action::UNREAD, routes.span)),
             );
-            let vrf = route.text("vrfName").unwrap_or(vrf).into();
+            let vrf: String = route.text("vrfName").unwrap_or(vrf).into();
+            let is_numbered = route.text("table").is_some_and(|it| !["0", "254"].contains(&it));
+            if builder.is_other_table || is_numbered && vrf == Vrf::DEFAULT {
+                builder.other_table(routes.span);
+            }
             let (is_selected, is_rejected) = (route.is("selected"), route.is("failed"));
             entries.push(Entry { vrf, prefix, span: routes.span, is_selected, is_rejected, installed });
         }

@@ -2,8 +2,9 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use routeproof_model::{IpNet, Span};
+use routeproof_model::{Family, IpNet, Span, Vrf};
 
+use super::ios_promises::Promises;
 use crate::builder::{Builder, truncated};
 use crate::lines::{Line, is_host, prefix};
 use crate::{Action, Result, phrase};
@@ -51,6 +52,7 @@ struct Entry<'a> {
 
 pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     let (mut entry, mut block, mut is_legend) = (None::<Entry>, None::<Block>, false);
+    let mut promises = Promises::default();
     for &line in lines {
         let words = line.words();
         let continues = ["via", "is", "directly"].contains(&words[0])
@@ -67,6 +69,7 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
         entry.take().into_iter().for_each(|entry| entry.finish(builder));
         if let Some((codes, destination, rest)) = head(line) {
             is_legend = false;
+            promises.count_route();
             match destination_prefix(destination, block.as_ref()) {
                 Some(prefix) => {
                     block.iter_mut().filter(|it| it.network.contains(&prefix)).for_each(|it| it.seen += 1);
@@ -76,8 +79,14 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             }
             continue;
         }
+        promises.follow(line, builder)?;
         match words[..] {
             _ if builder.takes_noise(line)? => {}
+            ["!", "IP", "routing", "not", "enabled"] => builder.turn_off(Family::Ipv4, line.span),
+            ["!", "IPv6", "routing", "not", "enabled"] => builder.turn_off(Family::Ipv6, line.span),
+            ["IPv4" | "IPv6", "Unicast:"] => {}
+            [rule] if rule.chars().all(|c| c == '-') => {}
+            ["IPv6", "Routing", "Table", "-", "Default", "-", ..] => builder.vrf = Vrf::DEFAULT.into(),
             ["Codes:", ..] | ["Source", "Codes:"] => is_legend = true,
             ["VRF:", name]
             | ["VRF", "name:", name]
@@ -101,6 +110,7 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     }
     let last = entry.as_ref().map(|entry| entry.prefix);
     entry.into_iter().for_each(|entry| entry.finish(builder));
+    promises.close(builder)?;
     let ends_inside =
         block.as_ref().is_some_and(|it| it.seen == 0 || last.is_some_and(|last| it.network.contains(&last)));
     match block.and_then(|it| it.shortfall()) {
@@ -138,6 +148,11 @@ impl Block {
 
 impl Entry<'_> {
     fn extend(&mut self, text: &str, span: Span) {
+        // An IPv6 route states its tag before its next hops.
+        if matches!(text.split_once(", tag "), Some((metric, tag)) if phrase::is_metric(metric) && tag.parse::<u32>().is_ok())
+        {
+            return;
+        }
         let starts_hop = text
             .split_whitespace()
             .find(|word| !phrase::is_metric(word))
@@ -159,6 +174,10 @@ impl Entry<'_> {
         for (words, span) in hops {
             let action = match (codes.split([' ', '*']).next(), phrase::action(&words)) {
                 _ if codes.contains('%') => Action::Unknown("the next hop is overridden by one that is not shown"),
+                // A leaked subnet's interface stays in its own VRF.
+                (_, Action::Via { address: None, interface, vrf: Some(vrf) }) if vrf != builder.vrf => {
+                    Action::Via { address: None, interface, vrf: Some(vrf) }
+                }
                 (Some("L" | "LC"), action) if is_host(prefix) => action.local(),
                 (Some("C"), action) => action.connected(),
                 (_, action) => action,

@@ -5,10 +5,11 @@ use std::net::IpAddr;
 use routeproof_model::{Family, IpNet, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::junos_route::is_internal;
 use crate::builder::{Builder, truncated};
 use crate::json::Json;
 use crate::lines::{Line, prefix};
-use crate::{Action, Result};
+use crate::{Action, Result, terminal};
 
 const ROUTE_KINDS: [&str; 9] = ["perm", "user", "intf", "dest", "ifdn", "iddn", "clon", "ifcl", "ignr"];
 /// The kinds of next hop that only lead to those on the following lines.
@@ -33,7 +34,7 @@ struct NextHop<'a> {
 /// The VRF and family of a table, if it is one that forwards IP packets.
 fn table_of(name: &str) -> Option<(&str, Family)> {
     let ipv4 = name.strip_suffix(".inet").map(|vrf| (vrf, Family::Ipv4));
-    ipv4.or(name.strip_suffix(".inet6").map(|vrf| (vrf, Family::Ipv6))).filter(|(vrf, _)| !vrf.starts_with("__"))
+    ipv4.or(name.strip_suffix(".inet6").map(|vrf| (vrf, Family::Ipv6))).filter(|(vrf, _)| !is_internal(vrf))
 }
 
 /// Multicast entries name a source after the group, and so are no prefixes.
@@ -59,9 +60,13 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
         Some(((hop.address?, hop.interface?), prefix(entry.destination)?.addr()))
     });
     let neighbors: FxHashMap<_, _> = neighbors.collect();
-    // The permanent default stands in for a missing one, wherever it is listed.
-    let has_default = entries.iter().any(|it| it.destination == "default" && it.kind == "user");
-    let is_replaced = |it: &Entry| has_default && it.destination == "default" && it.kind == "perm";
+    // The permanent default stands in for a missing one, and the subnet of an interface that is down for another
+    // way there, wherever they are listed.
+    let is_live = |it: &&Entry| ["user", "intf"].contains(&it.kind);
+    let live = FxHashSet::from_iter(entries.iter().filter(is_live).map(|it| it.destination));
+    let stands_in =
+        |it: &Entry| ["ifdn", "iddn"].contains(&it.kind) || it.destination == "default" && it.kind == "perm";
+    let is_replaced = |it: &Entry| stands_in(it) && live.contains(it.destination);
     let mut listed = FxHashSet::default();
     for entry in entries.iter().filter(|entry| !is_multicast(entry.destination) && !is_replaced(entry)) {
         let whole: IpNet = family.net(0, 0);
@@ -88,6 +93,7 @@ fn add(table: &str, entries: &[Entry], builder: &mut Builder) -> Result<()> {
                 ("intf", "rslv" | "ucst") => Action::via(None, hop.interface, None).connected(),
                 (_, "ucst" | "hold" | "rslv") => Action::via(address, hop.interface, None),
                 (_, kind) if kind.starts_with("Push") || kind.starts_with("Swap") => Action::LABELLED,
+                (_, "rtbl") => Action::Unknown("the table that this leads to is not named; capture `show route`"),
                 _ => Action::UNREAD,
             };
             builder.add(prefix, entry.span, action, hop.span);
@@ -110,8 +116,17 @@ pub fn is_sign(line: Line) -> bool {
 
 pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
     let (mut table, mut entries, mut address) = ("default.inet", Vec::<Entry>::new(), None);
+    let mut system = None;
     for &line in lines {
         let mut words = &line.words()[..];
+        // Logical systems are routers of their own, whose tables have the same names.
+        if let ["Logical", "system:", name] = *words {
+            let is_first = entries.is_empty() && builder.capture.tables.is_empty();
+            match *system.get_or_insert(if is_first { name } else { "the main system" }) {
+                first if first != name => return Err(terminal::mixed(line.span, first, name)),
+                _ => continue,
+            }
+        }
         if let ["Routing", "table:", name, ..] = *words {
             add(std::mem::replace(&mut table, name), &std::mem::take(&mut entries), builder)?;
             continue;
@@ -156,10 +171,10 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
 }
 
 pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
-    for table in root.each("forwarding-table-information").iter().flat_map(|it| it.each("route-table")) {
-        let entries = table.each("rt-entry").iter().map(|entry| {
+    for table in root.each("forwarding-table-information").into_iter().flat_map(|it| it.each("route-table")) {
+        let entries = table.each("rt-entry").into_iter().map(|entry| {
             let span = entry.leaf("rt-destination").map_or(entry.span, |it| it.span);
-            let hops = entry.each("nh").iter().map(|hop| NextHop {
+            let hops = entry.each("nh").into_iter().map(|hop| NextHop {
                 address: hop.data("to"),
                 kind: hop.data("nh-type").unwrap_or_default(),
                 interface: hop.data("via"),

@@ -37,7 +37,7 @@ impl<'a> Fields<'a> {
     }
 
     fn of_json(object: &'a Json) -> Fields<'a> {
-        let flags = object.each("flags").iter().map(|flag| (flag.as_text().unwrap_or_default(), ""));
+        let flags = object.each("flags").into_iter().map(|flag| (flag.as_text().unwrap_or_default(), ""));
         let value = |value: &'a Json| value.as_text().or(value.text("host")).unwrap_or_default();
         Fields(object.entries().iter().map(|(key, it)| (key.as_ref(), value(it))).chain(flags).collect())
     }
@@ -67,9 +67,8 @@ impl<'a> Fields<'a> {
                 Action::Unknown("routes that test more than the destination are not followed")
             }
             Some(_) => Action::UNREAD,
-            None if self.get("linkdown").is_some() => {
-                Action::Unknown("the link is down, and a sysctl decides whether the route is used")
-            }
+            // The kernel goes on using such a route, unless it marks it as dead too.
+            None if self.get("linkdown").is_some() => Action::Discard,
             None if self.get("dev") == Some("") => Action::UNREAD,
             None => Action::via_text(self.get("gateway").or(self.get("via")), self.get("dev"), None),
         }
@@ -114,7 +113,7 @@ impl Entry<'_> {
 }
 
 fn add(entries: &[Entry], builder: &mut Builder) {
-    let (mut best, mut routes) = (FxHashMap::<IpNet, u64>::default(), Vec::new());
+    let (mut best, mut routes, mut decided) = (FxHashMap::<IpNet, u64>::default(), Vec::new(), None);
     builder.capture.shows_labels = true;
     let is_kernel = |entry: &Entry| entry.fields.get("protocol") == Some("kernel");
     let gateways = entries.iter().filter_map(|it| it.fields.get("dev").zip(it.fields.get("gateway")));
@@ -130,7 +129,7 @@ fn add(entries: &[Entry], builder: &mut Builder) {
                 metric.map(|metric| u64::from(metric) + 1)
             }
             _ => {
-                builder.capture.strays.push((entry.span, "`ip rule` or a VRF decides which packets use this table"));
+                builder.other_table(entry.span);
                 continue;
             }
         };
@@ -140,10 +139,14 @@ fn add(entries: &[Entry], builder: &mut Builder) {
             continue;
         };
         // A route that holds for only some packets leaves those after it in use too.
-        if actions.iter().any(|(action, _)| !matches!(action, Action::Unknown(_))) {
+        let decides = actions.iter().any(|(action, _)| !matches!(action, Action::Unknown(_)));
+        if decides {
             best.entry(prefix).and_modify(|best| *best = rank.min(*best)).or_insert(rank);
         }
-        routes.push((prefix, rank, entry, actions));
+        // IPv4 takes the first of equal rank. Among defaults it may pass over a gateway that does not answer.
+        let is_shadowed = decided == Some((prefix, rank)) && prefix.addr().is_ipv4() && prefix.prefix_len() > 0;
+        decided = (decides || is_shadowed).then_some((prefix, rank));
+        routes.push((prefix, (!is_shadowed).then_some(rank), entry, actions));
     }
     let mut sources = Vec::new();
     for (prefix, rank, entry, actions) in routes {
@@ -152,7 +155,7 @@ fn add(entries: &[Entry], builder: &mut Builder) {
             builder.add(own.into(), entry.span, Action::Local(Some(interface.clone())), entry.span);
         }
         sources.extend(own.map(|own| (own, entry.span)));
-        if best.get(&prefix).is_none_or(|&best| rank <= best) {
+        if rank.is_some_and(|rank| best.get(&prefix).is_none_or(|&best| rank <= best)) {
             actions.into_iter().for_each(|(action, span)| builder.add(prefix, entry.span, action, span));
         }
     }
@@ -211,7 +214,7 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
         let span = route.get("dst").unwrap_or(route).span;
         Entry {
             fields: Fields::of_json(route),
-            hops: route.each("nexthops").iter().map(|hop| (Fields::of_json(hop), span)).collect(),
+            hops: route.each("nexthops").into_iter().map(|hop| (Fields::of_json(hop), span)).collect(),
             span,
         }
     });

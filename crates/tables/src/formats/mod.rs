@@ -4,6 +4,7 @@ mod cef;
 mod eos;
 mod frr;
 mod ios;
+mod ios_promises;
 mod junos_forwarding;
 mod junos_route;
 mod linux;
@@ -14,7 +15,7 @@ use routeproof_model::{FileId, Problem};
 use crate::builder::{Builder, truncated};
 use crate::json::{self, Json};
 use crate::lines::{Line, lines};
-use crate::{Action, Capture, Result};
+use crate::{Action, Capture, Result, terminal};
 
 type TextFormat = (fn(Line) -> bool, fn(&[Line], &mut Builder) -> Result<()>);
 type JsonFormat = (fn(&Json) -> bool, fn(&Json, &mut Builder) -> Result<()>);
@@ -44,6 +45,8 @@ const SAMPLE: usize = 200;
 
 /// Reads a capture, or gives `None` if the text is in no known format.
 pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
+    let is_table = |line: Line| json::opens(line) || TEXT.iter().any(|(is_sign, _)| is_sign(line));
+    let text = &*terminal::without_banners(text, is_table);
     let (mut builder, all) = (Builder::new(), Vec::from_iter(lines(text, file)));
     let Some(last) = all.last() else { return Ok(None) };
     if json::is_json(text) {
@@ -70,6 +73,7 @@ pub fn read(text: &str, file: FileId) -> Result<Option<Capture>> {
             return Err(truncated(last.span, "its last line breaks off"));
         }
     }
+    builder.session.check(&builder.capture.tables)?;
     if builder.capture.tables.is_empty() {
         let span = builder.capture.strays.first().map_or(last.span, |stray| stray.0);
         return Err(Problem::new(span, "the table has no routes").with_help("was the capture cut short?"));

@@ -65,7 +65,7 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
 }
 
 fn rows<'j, 'a>(parent: &'j Json<'a>, name: &str) -> Vec<&'j Json<'a>> {
-    parent.each(&format!("TABLE_{name}")).iter().flat_map(|table| table.each(&format!("ROW_{name}"))).collect()
+    parent.each(&format!("TABLE_{name}")).into_iter().flat_map(|table| table.each(&format!("ROW_{name}"))).collect()
 }
 
 pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
@@ -77,21 +77,26 @@ pub fn json(root: &Json, builder: &mut Builder) -> Result<()> {
                 builder.stray(route.span);
                 continue;
             };
-            if paths.is_empty() || paths.iter().any(|path| path.get("ubest").is_none()) {
+            // Some versions leave `ubest` out where it is false.
+            let best = Vec::from_iter(paths.iter().filter(|path| path.is("ubest")));
+            let announced = route.text("ucast-nhops").and_then(|count| count.parse().ok());
+            let is_unmarked = best.is_empty() && (paths.is_empty() || paths.iter().any(|it| it.get("ubest").is_none()));
+            if is_unmarked || announced.is_some_and(|count: usize| best.len() < count) {
                 builder.add(prefix, span, Action::UNREAD, span);
             }
-            for path in paths.into_iter().filter(|path| path.is("ubest")) {
-                let parts = ["ipnexthop", "ipv6nexthop", "ifname"].map(|key| path.text(key).unwrap_or_default());
-                let remarks: String = path
-                    .entries()
-                    .iter()
-                    .filter(|(_, value)| value.as_text() != Some("false"))
-                    .map(|(key, _)| format!(" {key}"))
-                    .collect();
-                let owner = path.text("clientname").unwrap_or_default().to_owned() + &remarks;
-                builder.add(prefix, span, owned(phrase::action(&parts.join(" ")), &owner), span);
-            }
+            best.into_iter().for_each(|path| builder.add(prefix, span, json_action(path), span));
         }
     }
     Ok(())
+}
+
+fn json_action(path: &Json) -> Action {
+    const HOP: [&str; 3] = ["ipnexthop", "ipv6nexthop", "ifname"];
+    const PLAIN: [&str; 8] = ["uptime", "pref", "metric", "clientname", "type", "tag", "ubest", "mbest"];
+    let is_off = |value: &Json| value.as_text().is_some_and(|text| text.eq_ignore_ascii_case("false"));
+    let keys = path.entries().iter().filter(|(_, value)| !is_off(value)).map(|(key, _)| key.as_ref());
+    let remarks = Vec::from_iter(keys.filter(|key| !HOP.contains(key) && !PLAIN.contains(key)));
+    let hop = phrase::action(&HOP.map(|key| path.text(key).unwrap_or_default()).join(" "));
+    let owner = format!("{} {}", path.text("clientname").unwrap_or_default(), remarks.join(" "));
+    owned(if remarks.is_empty() { hop } else { Action::UNREAD }, &owner)
 }
