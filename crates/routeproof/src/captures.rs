@@ -27,7 +27,43 @@ pub fn router_called(name: &str, routers: &mut Vec<Router>) -> usize {
     })
 }
 
+/// Whether a name is another with a domain after it.
+fn extends(long: &str, short: &str) -> bool {
+    let is_host = short.split('.').next().is_some_and(|it| !it.chars().all(|c| c.is_ascii_digit()));
+    is_host
+        && long
+            .split_at_checked(short.len())
+            .is_some_and(|(front, rest)| front.eq_ignore_ascii_case(short) && rest.starts_with('.'))
+}
+
+/// The one router whose name is this but for a domain, unless another of the names `in_use` could be it too.
+pub fn router_in_domain(name: &str, in_use: &[String], routers: &[Router]) -> Option<usize> {
+    let fits = |name: &str, it: &Router| extends(name, it.name()) || extends(it.name(), name);
+    let [place] = Vec::from_iter((0..routers.len()).filter(|&it| fits(name, &routers[it])))[..] else { return None };
+    let is_rival = |other: &String| {
+        !other.eq_ignore_ascii_case(name) && (routers[place].answers_to(other) || fits(other, &routers[place]))
+    };
+    (!in_use.iter().any(is_rival)).then_some(place)
+}
+
+/// Lets the routers from `first` on, which only a file names, answer to their names without the domain too.
+fn add_short_names(routers: &mut [Router], first: usize) {
+    for place in first..routers.len() {
+        let name = routers[place].name().to_owned();
+        let Some((short, _)) = name.split_once('.').filter(|(short, _)| extends(&name, short)) else { continue };
+        if routers.iter().filter(|it| it.answers_to(short) || extends(it.name(), short)).count() == 1 {
+            (routers[place].stem, routers[place].hostname) = (short.into(), Some(name.clone()));
+        }
+    }
+}
+
 impl Candidate {
+    /// The router's name, as the file or else its folder gives it.
+    fn name(&self) -> String {
+        let folder = || self.path.parent().and_then(Path::file_name).unwrap_or_default().to_string_lossy().into_owned();
+        Some(FileName::new(&self.stem()).router.to_owned()).filter(|it| !it.is_empty()).unwrap_or_else(folder)
+    }
+
     fn stem(&self) -> String {
         self.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -85,18 +121,23 @@ impl Session {
         };
         let parsed: Vec<_> = read.par_iter().with_max_len(1).map(parse).collect();
         let (mut captures, mut unread) = (Vec::new(), Vec::new());
+        let in_use = Vec::from_iter(candidates.iter().map(Candidate::name));
         for (candidate, capture) in candidates.iter().zip(parsed) {
             let Some(mut capture) = capture? else {
                 unread.push(candidate);
                 continue;
             };
             let owner = candidate.owner(capture.hostname.as_deref(), &routers[..configured]);
-            let router = owner.unwrap_or_else(|name| router_called(&name, routers));
+            let router = owner.unwrap_or_else(|name| {
+                router_in_domain(&candidate.name(), &in_use, &routers[..configured])
+                    .unwrap_or_else(|| router_called(&name, routers))
+            });
             self.warnings.append(&mut capture.warnings);
             self.inputs.push(candidate.path.clone());
             self.drop_repeated(&mut capture, router, &captures, routers[router].name())?;
             captures.push((router, capture));
         }
+        add_short_names(routers, configured);
         // Only among files of other kinds is an unknown one that names no router taken for one of them.
         let is_foreign = |it: &Candidate| {
             it.is_optional

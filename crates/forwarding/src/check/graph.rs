@@ -4,7 +4,7 @@ use routeproof_model::Family;
 use routeproof_spec::forwarding::{Expect, Pattern, Property};
 use rustc_hash::FxHashMap;
 
-use super::question::Question;
+use super::question::{Question, own_addresses};
 use super::{Classes, Ending, Scope};
 use crate::network::{Filter, Gate, Next, Rewrite, Way};
 use crate::{Addresses, Network};
@@ -31,6 +31,8 @@ pub enum At {
     Unknown(u32),
     /// It may be for a router whose address on this subnet is not known.
     Nameless,
+    /// Whether it gets through a target is up to a table that this router lacks.
+    Uncaptured(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -179,7 +181,7 @@ impl<'a> Graph<'a> {
                     true if !(net.is_live && is_target) => {
                         at(if device.rewrites.is_empty() { At::Table } else { At::Translation })
                     }
-                    _ => self.end(state, if is_target { Ending::Arrives } else { Ending::Edge }),
+                    _ => self.at_edge(state, is_target),
                 };
                 self.through(state, &[Some(&node.gate), port.map(|it| &net.port(it).inbound)], next)
             }
@@ -198,8 +200,32 @@ impl<'a> Graph<'a> {
                     self.end(state, if is_target { Ending::Arrives } else { Ending::Accepted }),
                 )
             }
-            At::End { .. } | At::Unknown(_) | At::Nameless => Vec::new(),
+            At::End { .. } | At::Unknown(_) | At::Nameless | At::Uncaptured(_) => Vec::new(),
         }
+    }
+
+    /// The state of a packet that has come to a node with no table for it.
+    fn at_edge(&self, state: State, is_target: bool) -> State {
+        let Setting { net, property, .. } = self.setting;
+        let (router, is_owed) = (net.node(state.node).router, matches!(property.expect, Expect::Reachable));
+        let is_own = || self.addresses(state.moved).without(&own_addresses(net, state.node, self.family())).is_empty();
+        let has_target = || self.question.targets.iter().any(|site| net.node(site.0).router == router);
+        match is_target {
+            _ if net.is_live || is_owed && state.run == 1 => {}
+            true if !is_owed || net.devices[router].is_outside => {}
+            true if is_own() => return State { at: At::Own, ..state },
+            _ if has_target() => return State { at: At::Uncaptured(router), ..state },
+            _ => {}
+        }
+        self.end(state, if is_target { Ending::Arrives } else { Ending::Edge })
+    }
+
+    /// A target that any unknown next hop may belong to.
+    fn unseen_target(&self) -> Option<usize> {
+        let Setting { net, property, .. } = self.setting;
+        let mut routers = self.question.targets.iter().map(|site| net.node(site.0).router);
+        let is_unseen = |router: &usize| net.devices[*router].is_unseen[self.family() as usize];
+        (!matches!(property.expect, Expect::Reachable)).then(|| routers.find(is_unseen))?
     }
 
     fn diversions(&self, gate: &Gate) -> impl Iterator<Item = u32> {
@@ -311,7 +337,10 @@ impl<'a> Graph<'a> {
                 State { at: At::Nameless, ..state }
             }
             Next::Subnet => self.end(state, Ending::Delivered),
-            Next::Outside => self.end(state, Ending::Leaves),
+            Next::Outside => match self.unseen_target() {
+                Some(router) => State { at: At::Uncaptured(router), ..state },
+                None => self.end(state, Ending::Leaves),
+            },
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use routeproof_model::Packet;
+use routeproof_model::{Packet, Vrf};
 use routeproof_spec::forwarding::{Expect, Property};
 use routeproof_symbolic::{GaveUp, PacketSpace, Result, Set};
 
@@ -82,7 +82,7 @@ impl<'a> Judge<'a> {
     fn judge(&mut self, flow: &mut Flow) -> Result<()> {
         let (graph, Setting { net, property, .. }) = (flow.graph, self.setting);
         let (mut goals, mut unknown) = (BTreeMap::<_, Vec<usize>>::new(), BTreeMap::<Doubt, Vec<usize>>::new());
-        let mut arrivals = Vec::new();
+        let (mut arrivals, target) = (Vec::new(), property.to.first().map_or(property.span, |it| it.span));
         for (id, state) in graph.states.iter().enumerate() {
             match state.at {
                 At::End { ending, is_bad } => {
@@ -94,10 +94,14 @@ impl<'a> Judge<'a> {
                 At::Unknown(doubt) => unknown.entry(net.doubts[doubt as usize].clone()).or_default().push(id),
                 At::Nameless => {
                     let reason = "the tables do not show which addresses this router has; add `configs`".into();
-                    unknown
-                        .entry(Doubt { span: property.to.first().map_or(property.span, |it| it.span), reason })
-                        .or_default()
-                        .push(id);
+                    unknown.entry(Doubt { span: target, reason }).or_default().push(id);
+                }
+                At::Uncaptured(router) => {
+                    let (name, family, node) = (net.name(router), self.setting.scope.family, net.node(state.node));
+                    let vrf = Some(&node.vrf).filter(|it| node.router == router && *it != Vrf::DEFAULT);
+                    let vrf = vrf.map_or(String::new(), |vrf| format!(" in VRF {vrf}"));
+                    let reason = format!("packets may come to {name}, which has no table for {family}{vrf}");
+                    unknown.entry(Doubt { span: target, reason }).or_default().push(id);
                 }
                 _ => {}
             }

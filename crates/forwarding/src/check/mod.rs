@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use routeproof_model::{Family, Packet, Problem, Span};
-use routeproof_spec::forwarding::Property;
+use routeproof_spec::forwarding::{Expect, Property};
 use routeproof_symbolic::{GaveUp, Traffic};
 
 use crate::{Addresses, Doubt, Entry, Network};
@@ -143,15 +143,15 @@ impl<'n> Checker<'n> {
     pub fn check(&self, property: &Property) -> Result<Outcome, Problem> {
         let (net, mut outcome, mut has_packets) = (self.net, Outcome::default(), false);
         question::require_names(net, property)?;
-        outcome.is_vacuous = matches!(property.expect, routeproof_spec::forwarding::Expect::Path { .. });
-        let mut missing = None;
+        outcome.is_vacuous = matches!(property.expect, Expect::Path { .. });
+        let (mut missing, mut names_destinations) = (None, false);
         for &family in &property.families {
             let scope =
                 Scope::new(net, property, family).map_err(|limit| Problem::new(property.span, limit.to_string()))?;
             if scope.addresses.is_empty() {
                 continue;
             }
-            has_packets = true;
+            (has_packets, names_destinations) = (true, scope.names_destinations);
             let questions = Question::all(net, property, &scope);
             if net.is_live && net.atoms[family as usize].is_unused() && !scope.names_own_destinations {
                 continue;
@@ -182,7 +182,14 @@ impl<'n> Checker<'n> {
                     Problem::new(property.span, "no packet is left to check, for no address of `to` is known");
                 Err(problem.with_help("name the destinations, as in `packets: dst in [192.0.2.0/24]`"))
             }
-            _ => Ok(outcome),
+            _ => {
+                let asks_addresses =
+                    matches!(property.expect, Expect::Reachable) && !names_destinations && !net.is_live;
+                outcome
+                    .doubts
+                    .extend(asks_addresses.then(|| question::unknown_targets(net, property)).into_iter().flatten());
+                Ok(outcome)
+            }
         }
     }
 }

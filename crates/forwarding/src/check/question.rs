@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use routeproof_model::{Family, IpNet, Problem};
+use routeproof_model::{Family, IpNet, Problem, Vrf};
 use routeproof_spec::forwarding::{Endpoint, Expect, Property};
 
 use super::Scope;
@@ -115,16 +115,11 @@ impl Question {
             }
             Expect::Blocked | Expect::Path { .. } => pairwise(&property.from, to),
             Expect::Reachable if !scope.names_destinations => {
-                let is_meant = |site: &Site| {
-                    site.1.is_some()
-                        || property.to.iter().any(|it| it.vrf.is_some())
-                        || net.node(site.0).vrf == property.vrf
-                };
                 let toward = |site: Site| {
                     let question = new(&property.from, BTreeSet::from([site]));
                     Question { addresses: question.addresses.and(&addresses_of(net, site, scope.family)), ..question }
                 };
-                to.into_iter().filter(is_meant).map(toward).collect()
+                to.into_iter().filter(|site| is_meant(net, property, *site)).map(toward).collect()
             }
             Expect::Consistent if !scope.names_destinations => {
                 let question = new(&property.from, to);
@@ -146,6 +141,13 @@ impl Question {
     ) -> Question {
         let (family, mut starts, mut doubts) = (scope.family, BTreeSet::new(), Vec::new());
         let has_table = |site: &Site| net.node(site.0).has_table[family as usize];
+        // A VRF or interface is named on whichever router has it, and need not be of every family there.
+        let is_missed = |node: u32| {
+            let has_subnet = |&port: &u32| {
+                net.port(port).node == node && net.port(port).subnets.iter().any(|it| Family::of(it.addr()) == family)
+            };
+            net.device(node).ports.iter().any(has_subnet)
+        };
         if from.is_empty() {
             starts.extend(
                 (0..)
@@ -159,8 +161,12 @@ impl Question {
             for site in sites(net, endpoint, Some(&property.vrf)) {
                 if has_table(&site) || net.is_live && !endpoint.routers.is_all() {
                     starts.insert(site);
-                } else if !endpoint.routers.is_all() {
-                    let reason = format!("{} has no table for {family}", net.name(net.node(site.0).router));
+                } else if !endpoint.routers.is_all()
+                    || !is_anywhere(std::slice::from_ref(endpoint)) && is_missed(site.0)
+                {
+                    let node = net.node(site.0);
+                    let vrf = if node.vrf == Vrf::DEFAULT { String::new() } else { format!(" in VRF {}", node.vrf) };
+                    let reason = format!("{} has no table for {family}{vrf}", net.name(node.router));
                     doubts.push(Doubt { span: endpoint.span, reason });
                 }
             }
@@ -189,6 +195,33 @@ impl Question {
         targets.extend(ports);
         Question { starts: starts.into_iter().collect(), targets, addresses: scope.addresses.clone(), doubts }
     }
+}
+
+/// Whether `reachable` is about a target's addresses. Of a bare router, only those in the property's VRF are meant.
+fn is_meant(net: &Network, property: &Property, (node, port): Site) -> bool {
+    port.is_some() || property.to.iter().any(|it| it.vrf.is_some()) || net.node(node).vrf == property.vrf
+}
+
+/// The targets that `reachable` would ask nothing about, for want of an address.
+pub fn unknown_targets(net: &Network, property: &Property) -> Vec<Doubt> {
+    let is_unknown = |&site: &Site| {
+        is_meant(net, property, site)
+            && (site.1.is_none() || net.node(site.0).has_table == [false; 2])
+            && Family::ALL.into_iter().all(|family| addresses_of(net, site, family).is_empty())
+    };
+    let of_endpoint = |endpoint: &Endpoint| {
+        Vec::from_iter(sites(net, endpoint, None).into_iter().filter(is_unknown).map(|(node, _)| {
+            let name = net.name(net.node(node).router);
+            Doubt { span: endpoint.span, reason: format!("no address of {name} is known; add its table or config") }
+        }))
+    };
+    property.to.iter().filter(|it| !it.routers.is_all()).flat_map(of_endpoint).collect()
+}
+
+/// The addresses that a node takes as its own.
+pub fn own_addresses(net: &Network, node: u32, family: Family) -> Addresses {
+    let own = net.owners.iter().filter(|(_, owners)| owners.iter().any(|it| it.is_own && it.node == node));
+    of_family(own.map(|(&address, _)| address.into()), family)
 }
 
 fn of_family(nets: impl Iterator<Item = IpNet>, family: Family) -> Addresses {

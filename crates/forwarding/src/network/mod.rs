@@ -61,6 +61,10 @@ pub(crate) struct Device {
     pub rewrites: Vec<Rewrite>,
     /// The file of links names an interface of it that nothing else does, perhaps by mistake.
     pub has_unknown_link: bool,
+    /// Only a link names it, so it stands for something outside the network.
+    pub is_outside: bool,
+    /// By family: it has tables, but neither they nor a config tell its addresses in this one.
+    pub is_unseen: [bool; 2],
 }
 
 /// One VRF of one router.
@@ -173,6 +177,7 @@ impl Network {
             network.note_obstacles(router, config, hides_labels, inputs.sources);
         }
         network.wire(inputs, warnings);
+        network.add_exits(inputs);
         network.bind_rewrites(inputs.rewrites)?;
         network.install(inputs);
         Ok(network)

@@ -163,7 +163,7 @@ impl<'a> Resolver<'a> {
                 return self.follow(node, *address, interface.as_deref(), vrf.as_deref(), 0);
             }
             Action::Local(_) | Action::Connected(_) => Ok(Way::Accept),
-            Action::Table(vrf) => self.sibling(router, vrf).map(Way::Lookup),
+            Action::Table(vrf) => self.sibling(router, vrf, prefix.addr()).map(Way::Lookup),
             Action::Discard => Ok(Way::Discard),
             Action::NoRoute => Ok(Way::NoRoute),
             Action::Unknown(reason) => Err(*reason),
@@ -176,8 +176,10 @@ impl<'a> Resolver<'a> {
         self.net.port_of(router, name, &vrf)
     }
 
-    fn sibling(&self, router: usize, vrf: &str) -> Result<u32, &'static str> {
-        let is_it = |&node: &u32| self.net.node(node).vrf == vrf && self.net.node(node).has_table != [false; 2];
+    /// The node of a VRF, if it has a table to look the address up in.
+    fn sibling(&self, router: usize, vrf: &str, address: IpAddr) -> Result<u32, &'static str> {
+        let family = Family::of(address) as usize;
+        let is_it = |&node: &u32| self.net.node(node).vrf == vrf && self.net.node(node).has_table[family];
         self.net.devices[router]
             .nodes
             .iter()
@@ -195,10 +197,10 @@ impl<'a> Resolver<'a> {
         vrf: Option<&str>,
         depth: usize,
     ) -> Vec<Resolved> {
-        let Some(vrf) = vrf.filter(|vrf| exit.is_none() && *vrf != self.net.node(node).vrf) else {
+        let Some((vrf, next)) = vrf.filter(|vrf| exit.is_none() && *vrf != self.net.node(node).vrf).zip(address) else {
             return self.via(node, address, exit, depth);
         };
-        let other = self.sibling(self.net.node(node).router, vrf);
+        let other = self.sibling(self.net.node(node).router, vrf, next);
         let mut resolved =
             other.map_or_else(|reason| vec![Err(reason).into()], |other| self.via(other, address, None, depth));
         for remote in resolved.iter_mut().filter(|it| it.way.is_ok() && it.next_hop != address) {
@@ -239,6 +241,9 @@ impl<'a> Resolver<'a> {
             } else if route.is_none() {
                 return vec![Err("the table has no connected routes to find this next hop by; add `configs`").into()];
             }
+        }
+        if !self.net.node(node).has_table[Family::of(address) as usize] {
+            return vec![Err("the table for this next hop's family was not captured").into()];
         }
         if self.net.node(node).vrf != Vrf::DEFAULT && route.is_none_or(|it| it.prefix.prefix_len() == 0) {
             return vec![Err("this next hop is not in its VRF's table, and may be reached by a tunnel").into()];

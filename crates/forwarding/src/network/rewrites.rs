@@ -1,11 +1,16 @@
 //! Rules that change headers, bound to a router's ports.
 
-use routeproof_model::{Family, Header, Match, Packet, Problem, Span};
+use std::net::IpAddr;
+
+use routeproof_model::{Family, Header, IpNet, Match, Packet, Problem, Span};
 use routeproof_spec::forwarding::{self as spec, Write};
 use routeproof_symbolic::{PacketSpace, Result, Set};
 
-use super::Network;
-use crate::addresses::{Addresses, Range};
+use super::{Network, Owner};
+use crate::addresses::{Addresses, Range, range_of};
+
+/// A rule for more destinations than this is taken to intercept packets, and not to stand in for hosts.
+const MAX_ANSWERED: u128 = 4096;
 
 pub struct Rewrite {
     pub family: Family,
@@ -50,6 +55,7 @@ impl Rewrite {
 
 impl Network {
     pub(super) fn bind_rewrites(&mut self, rewrites: &[spec::Rewrite]) -> std::result::Result<(), Problem> {
+        let mut answered = Vec::new();
         for rule in rewrites {
             self.require_names(&rule.at, &[&rule.inbound[..], &rule.outbound].concat())?;
             for router in Vec::from_iter(self.routers_in(&rule.at)) {
@@ -57,16 +63,38 @@ impl Network {
                     let ports = [&rule.inbound, &rule.outbound]
                         .map(|globs| (!globs.is_empty()).then(|| self.ports_matching(router, globs)));
                     let test = rule.packets.as_ref().map_or(Match::ALWAYS, |it| it.cond.for_family(family).clone());
-                    self.devices[router].rewrites.push(Rewrite::new(
-                        family,
-                        test,
-                        rule.writes.clone(),
-                        ports,
-                        rule.span,
-                    ));
+                    let rewrite = Rewrite::new(family, test, rule.writes.clone(), ports, rule.span);
+                    answered.extend(self.answered(&rewrite));
+                    self.devices[router].rewrites.push(rewrite);
                 }
             }
         }
+        for (address, port) in answered {
+            self.own(address, Owner { node: self.port(port).node, port: Some(port), is_own: false });
+        }
         Ok(())
+    }
+
+    /// The free addresses that a rule translates on the subnets that its packets come from. They would never come
+    /// unless the router answered for them.
+    fn answered(&self, rule: &Rewrite) -> Vec<(IpAddr, u32)> {
+        let ranges = rule.destinations.ranges();
+        let count = ranges.iter().fold(0u128, |sum, (first, last)| sum.saturating_add(last - first).saturating_add(1));
+        if rule.exits.is_some() || rule.new_destinations().is_none() || count > MAX_ANSWERED {
+            return Vec::new();
+        }
+        let all = || ranges.iter().flat_map(|&(first, last)| first..=last).map(|it| rule.family.address(it));
+        let mut answered = Vec::new();
+        for &port in rule.entries.iter().flatten() {
+            // A rule for a whole subnet does not say which of its addresses other hosts have.
+            let is_covered =
+                |subnet: IpNet| Addresses::from_iter([range_of(subnet)]).without(&rule.destinations).is_empty();
+            for subnet in self.port(port).subnets.iter().filter(|it| !is_covered(**it)) {
+                answered.extend(
+                    all().filter(|it| subnet.contains(it) && !self.owners.contains_key(it)).map(|it| (it, port)),
+                );
+            }
+        }
+        answered
     }
 }

@@ -1,10 +1,10 @@
 //! Works out ports, their addresses and their peers, from tables, configs and the file of links.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 
-use routeproof_model::{Family, IpNet, Problem, Router, Vrf};
-use routeproof_tables::{Action, Table};
+use routeproof_model::{Family, IpNet, Problem, Router, Span, Vrf};
+use routeproof_tables::{Action, Hop, Table};
 
 use super::{Device, Inputs, Network, Owner, is_link_local, is_point_to_point};
 use crate::addresses::{Addresses, range_of};
@@ -20,7 +20,14 @@ fn is_subnet(net: IpNet) -> bool {
 impl Network {
     pub(super) fn find_ports(&mut self, Inputs { routers, captures, .. }: &Inputs) {
         for (router, config) in routers.iter().enumerate() {
-            self.devices.push(Device { names: vec![config.name().into(), config.stem.clone()], ..Device::default() });
+            let own = || captures.iter().filter(|it| it.0 == router).flat_map(|it| &it.1.tables);
+            let (is_bare, has_tables) = (config.interfaces.is_empty(), own().next().is_some());
+            self.devices.push(Device {
+                names: vec![config.name().into(), config.stem.clone()],
+                is_outside: is_bare && !has_tables,
+                is_unseen: Family::ALL.map(|family| is_bare && has_tables && own().all(|it| it.family != family)),
+                ..Device::default()
+            });
             self.node_of(router, Vrf::DEFAULT);
             for interface in &config.interfaces {
                 self.add_port(router, &interface.name, &interface.vrf);
@@ -29,24 +36,31 @@ impl Network {
         let tables =
             || captures.iter().flat_map(|(router, capture)| capture.tables.iter().map(|table| (*router, table)));
         // The VRFs whose tables have each port's subnet. A leak can put it in several.
-        let mut homes: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+        let mut homes: BTreeMap<u32, Vec<(u32, Span)>> = BTreeMap::new();
+        let configured = self.ports.len() as u32;
         for (router, table) in tables() {
             let (node, unicast) = (self.node_of(router, &table.vrf), Addresses::unicast(table.family));
             let routes_unicast =
                 |(prefix, action): (IpNet, &Action)| unicast.overlaps(range_of(prefix)) && *action != Action::NoRoute;
             self.nodes[node as usize].has_table[table.family as usize] |= actions(table).any(routes_unicast);
-            for (prefix, action) in actions(table) {
+            for (prefix, Hop { action, span }) in
+                table.routes.iter().flat_map(|it| it.hops.iter().map(|hop| (it.prefix, hop)))
+            {
                 if let Action::Connected(name) | Action::Local(Some(name)) = action {
                     let port = self.port_of(router, name, &table.vrf);
-                    homes.entry(port).or_default().push(node);
+                    homes.entry(port).or_default().push((node, *span));
                     let is_connected = matches!(action, Action::Connected(_)) && is_subnet(prefix);
                     self.ports[port as usize].subnets.extend(is_connected.then_some(prefix));
                 }
             }
         }
-        for (port, nodes) in homes {
-            let port = &mut self.ports[port as usize];
-            port.node = if nodes.contains(&port.node) { port.node } else { nodes[0] };
+        for (id, nodes) in homes {
+            let is_home = nodes.iter().any(|it| it.0 == self.port(id).node);
+            let other = nodes.iter().find(|it| it.0 != nodes[0].0).filter(|_| id >= configured || !is_home);
+            let doubt = other.map(|it| self.doubt(it.1, "several VRFs have this interface's subnet; add `configs`"));
+            let port = &mut self.ports[id as usize];
+            port.node = if is_home { port.node } else { nodes[0].0 };
+            port.inbound.diversions.extend(doubt.map(|doubt| (doubt, None)));
         }
         for (router, config) in routers.iter().enumerate() {
             for (place, interface) in config.interfaces.iter().enumerate().filter(|(_, it)| !it.shutdown) {
@@ -138,6 +152,22 @@ impl Network {
         for port in &mut self.ports {
             port.peers.sort_unstable();
             port.peers.dedup();
+        }
+    }
+
+    /// Makes the ports that only a next hop names, since a rewrite may name them too.
+    pub(super) fn add_exits(&mut self, inputs: &Inputs) {
+        for (router, capture) in inputs.captures {
+            for table in &capture.tables {
+                let mut seen = BTreeSet::new();
+                for (_, action) in actions(table) {
+                    if let Action::Via { interface: Some(name), vrf, .. } = action
+                        && seen.insert(name)
+                    {
+                        self.port_of(*router, name, vrf.as_ref().unwrap_or(&table.vrf));
+                    }
+                }
+            }
         }
     }
 

@@ -41,7 +41,14 @@ pub fn read(
         links.extend(routeproof_tables::read_links(&session.sources.get(file).text, file)?);
     }
     let captures = session.captures(&paths, routers)?;
-    for end in links.iter().flat_map(|link| &link.ends) {
+    let (in_use, known) =
+        (Vec::from_iter(links.iter().flat_map(|it| &it.ends).map(|it| it.router.clone())), routers.len());
+    for end in links.iter_mut().flat_map(|link| &mut link.ends) {
+        if !routers.iter().any(|it| it.answers_to(&end.router))
+            && let Some(router) = captures::router_in_domain(&end.router, &in_use, &routers[..known])
+        {
+            end.router = routers[router].name().into();
+        }
         captures::router_called(&end.router, routers);
     }
     Ok(Captured { captures, links })
