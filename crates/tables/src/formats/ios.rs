@@ -2,7 +2,7 @@
 
 use std::net::{IpAddr, Ipv4Addr};
 
-use routeproof_model::{Family, IpNet, Span, Vrf};
+use routeproof_model::{Family, IpNet, Problem, Span, Vrf};
 
 use super::ios_promises::Promises;
 use crate::builder::{Builder, truncated};
@@ -97,7 +97,7 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
             | ["Displaying", _, "of", ..]
             | ["%", "No", "matching", "routes", ..] => {}
             [network, "is", "subnetted,", count, ..] | [network, "is", "variably", "subnetted,", count, ..] => {
-                builder.capture.warnings.extend(block.take().and_then(|it| it.shortfall()));
+                note_shortfall(block.take().and_then(Block::shortfall), builder);
                 block = Block::new(network, count, words[2] != "variably", line.span);
                 block.is_none().then(|| builder.stray(line.span));
             }
@@ -115,9 +115,15 @@ pub fn text(lines: &[Line], builder: &mut Builder) -> Result<()> {
         block.as_ref().is_some_and(|it| it.seen == 0 || last.is_some_and(|last| it.network.contains(&last)));
     match block.and_then(|it| it.shortfall()) {
         Some(problem) if ends_inside => return Err(problem),
-        other => builder.capture.warnings.extend(other),
+        other => note_shortfall(other, builder),
     }
     Ok(())
+}
+
+/// The table may only have changed while it was printed, so what it does list can still show a violation.
+fn note_shortfall(problem: Option<Problem>, builder: &mut Builder) {
+    builder.capture.strays.extend(problem.iter().map(|it| (it.span, "some of these subnets are not listed")));
+    builder.capture.warnings.extend(problem);
 }
 
 fn classful(address: Ipv4Addr) -> IpNet {
@@ -140,7 +146,7 @@ impl Block {
         Some(Block { network: classful(net.addr()), length, announced: count.parse().ok()?, seen: 0, span })
     }
 
-    fn shortfall(self) -> Option<routeproof_model::Problem> {
+    fn shortfall(self) -> Option<Problem> {
         let Block { announced, seen, span, .. } = self;
         (seen < announced).then(|| truncated(span, format!("it lists {seen} of these {announced} subnets")))
     }
