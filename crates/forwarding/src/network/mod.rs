@@ -178,7 +178,7 @@ impl Network {
         }
         network.wire(inputs, warnings);
         network.add_exits(inputs);
-        network.bind_rewrites(inputs.rewrites)?;
+        network.bind_rewrites(inputs)?;
         network.install(inputs);
         Ok(network)
     }

@@ -1,12 +1,15 @@
 //! Rules that change headers, bound to a router's ports.
 
+use std::collections::BTreeSet;
 use std::net::IpAddr;
 
 use routeproof_model::{Family, Header, IpNet, Match, Packet, Problem, Span};
-use routeproof_spec::forwarding::{self as spec, Write};
+use routeproof_spec::forwarding::Write;
 use routeproof_symbolic::{PacketSpace, Result, Set};
+use routeproof_tables::Action;
 
-use super::{Network, Owner};
+use super::wiring::actions;
+use super::{Inputs, Network, Owner};
 use crate::addresses::{Addresses, Range, range_of};
 
 /// A rule for more destinations than this is taken to intercept packets, and not to stand in for hosts.
@@ -54,9 +57,9 @@ impl Rewrite {
 }
 
 impl Network {
-    pub(super) fn bind_rewrites(&mut self, rewrites: &[spec::Rewrite]) -> std::result::Result<(), Problem> {
+    pub(super) fn bind_rewrites(&mut self, inputs: &Inputs) -> std::result::Result<(), Problem> {
         let mut answered = Vec::new();
-        for rule in rewrites {
+        for rule in inputs.rewrites {
             self.require_names(&rule.at, &[&rule.inbound[..], &rule.outbound].concat())?;
             for router in Vec::from_iter(self.routers_in(&rule.at)) {
                 for family in Family::ALL.into_iter().filter(|&it| rule.family.is_none_or(|family| family == it)) {
@@ -69,7 +72,13 @@ impl Network {
                 }
             }
         }
-        for (address, port) in answered {
+        // A next hop is some router's address, even if no table says whose.
+        let tables = inputs.captures.iter().flat_map(|it| &it.1.tables).filter(|_| !answered.is_empty());
+        let next_hops = BTreeSet::from_iter(tables.flat_map(actions).filter_map(|(_, action)| match action {
+            Action::Via { address, .. } => *address,
+            _ => None,
+        }));
+        for (address, port) in answered.into_iter().filter(|it| !next_hops.contains(&it.0)) {
             self.own(address, Owner { node: self.port(port).node, port: Some(port), is_own: false });
         }
         Ok(())
