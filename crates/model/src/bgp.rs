@@ -48,6 +48,8 @@ pub struct Bgp {
 pub struct Origination {
     pub family: Family,
     pub source: RouteSource,
+    /// Which of the protocol's processes it takes, if it names one.
+    pub supplier: Option<Supplier>,
     pub only: crate::Selection,
     /// A [`RouteSource::Network`] is originated even if the router has no route for it.
     pub is_unconditional: bool,
@@ -56,6 +58,25 @@ pub struct Origination {
     /// `policy` for the routes that `only` takes: it lacks the unmodelled test that stands for that choice.
     pub selected: Arc<Policy>,
     pub span: Span,
+}
+
+/// One process of a protocol, or one of the sources that [`Protocol::Other`] stands for. A route comes from only one.
+#[derive(Clone, Debug, Hash)]
+pub struct Supplier {
+    /// Such as `2` for a process, or `table 10`.
+    pub name: String,
+    pub standing: Standing,
+}
+
+/// What a config shows of a [`Supplier`] and the others of its protocol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Standing {
+    /// It runs, and no other does.
+    Sole,
+    /// The config shows none, as in an excerpt.
+    Unseen,
+    /// Routes of the protocol may come from another.
+    Rivalled,
 }
 
 /// The routes that an [`Origination`] starts from.

@@ -35,7 +35,7 @@ pub use acl::{Acl, Attachment, LaterFragments, Passage, Rule};
 pub use as_path::{AsSet, PathEdit, PathPattern, PathUnit, parse_asn};
 pub use bgp::{
     Bgp, DefaultOriginate, Direction, Doubt, Exchange, Export, HoldBack, Import, LoopCheck, NextHopMode, Origination,
-    Peer, Peering, PeeringKind, Power, RemovePrivate, RouteSource, Setting,
+    Peer, Peering, PeeringKind, Power, RemovePrivate, RouteSource, Setting, Standing, Supplier,
 };
 pub use community::{Community, CommunityKind, CommunityMatcher, CommunityPattern, Field, Form, Spelling};
 pub use condition::{Cond, List, ListEntry, Test};

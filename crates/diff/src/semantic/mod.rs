@@ -9,6 +9,7 @@ mod merge;
 mod pair;
 mod questions;
 mod redistribution;
+mod suppliers;
 
 use rayon::prelude::*;
 use routeproof_symbolic::Cache;

@@ -1,6 +1,6 @@
 //! The pairs of policies to compare, each with the routes that matter for it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use routeproof_model::pipeline::{self, starting_values};
@@ -11,6 +11,7 @@ use routeproof_model::{
 use rustc_hash::FxHashMap;
 
 use super::redistribution;
+use super::suppliers::{Share, shares};
 use crate::difference::{add_subjects, both_names};
 use crate::pairing::{Pairing, Tables};
 use crate::{Comparison, Kind, Options, Subject};
@@ -107,11 +108,21 @@ fn written_at(stmt: &Stmt, lines: &mut Vec<usize>) {
 pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Comparison) -> Vec<Question> {
     let mut questions = Questions::default();
     for tables in &pairing.tables {
+        let mut divided: BTreeMap<Family, Vec<Share>> = BTreeMap::new();
         for (peerings, _) in &tables.peerings.pairs {
             for family in Family::ALL {
                 if let [Some(left), Some(right)] = peerings.map(|peering| peering.exchange(family)) {
                     let exchanges = Exchanges { tables, peerings: *peerings, both: [left, right] };
-                    exchanges.ask(pairing, options, &mut questions);
+                    exchanges.ask(options, &mut questions);
+                    if matches!(offers_others(tables), [true, false] | [false, true])
+                        && options.wants(Kind::Redistribution)
+                    {
+                        for share in
+                            divided.entry(family).or_insert_with(|| shares(pairing, tables, family, comparison))
+                        {
+                            questions.ask(redistribution::onto_peering(pairing, &exchanges, share));
+                        }
+                    }
                 }
             }
         }
@@ -152,6 +163,10 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
     questions.list
 }
 
+fn offers_others(tables: &Tables) -> [bool; 2] {
+    tables.vrfs.map(|vrf| vrf.and_then(|it| it.bgp.as_ref()).is_some_and(|it| it.exports_other_protocols))
+}
+
 fn as_policy(name: &str, list: &Cond) -> Arc<Policy> {
     let nowhere = Span::default();
     let permit = Stmt::when(list.clone(), vec![Stmt::decide(true, nowhere)], nowhere);
@@ -172,7 +187,7 @@ impl Exchanges<'_> {
         Question::new(kind, subject, policies, &[self.both[0].family])
     }
 
-    fn ask(&self, pairing: &Pairing, options: &Options, questions: &mut Questions) {
+    fn ask(&self, options: &Options, questions: &mut Questions) {
         // A value that both give every received route is the only one that their filters can see.
         let [left, right] = self.both.map(starting_values);
         let common = left.iter().filter(|own| right.iter().any(|other| (own.0, own.1) == (other.0, other.1)));
@@ -180,11 +195,9 @@ impl Exchanges<'_> {
         let import = self.question(Kind::RoutePolicy, Direction::Import, [0, 1].map(|side| self.import(side)));
         let export = self.question(Kind::RoutePolicy, Direction::Export, [0, 1].map(|side| self.export(side)));
         let export = export.within(self.sendable());
-        let offers_others =
-            self.tables.vrfs.map(|vrf| vrf.and_then(|it| it.bgp.as_ref()).is_some_and(|it| it.exports_other_protocols));
         let consistent =
             Cond::Any(vec![Cond::All(vec![bgp_routes(), !is_local()]), Cond::All(vec![!bgp_routes(), is_local()])]);
-        let export = match offers_others {
+        let export = match offers_others(self.tables) {
             [true, true] => export.within([consistent]).with_other_protocols(!bgp_routes(), options),
             _ if !options.wants(Kind::RoutePolicy) => None,
             [false, false] => Some(export),
@@ -192,9 +205,6 @@ impl Exchanges<'_> {
         };
         let import = options.wants(Kind::RoutePolicy).then(|| import.within(received));
         import.into_iter().chain(export).for_each(|question| questions.ask(question));
-        if offers_others[0] != offers_others[1] && options.wants(Kind::Redistribution) {
-            questions.ask(redistribution::onto_peering(pairing, self));
-        }
         if options.wants(Kind::Bgp) {
             self.ask_around_filters(options, questions);
         }

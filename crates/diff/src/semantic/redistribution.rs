@@ -9,6 +9,7 @@ use routeproof_model::{
 };
 
 use super::questions::{Exchanges, Question, Questions, bgp_routes, is};
+use super::suppliers::{Share, shares};
 use crate::pairing::{Pairing, Tables, in_vrf};
 use crate::{Comparison, Kind};
 
@@ -35,19 +36,21 @@ pub(super) fn into_bgp(pairing: &Pairing, tables: &Tables, questions: &mut Quest
     comparison.count("origination", processes.iter().flatten().map(|bgp| bgp.originations.len()).max().unwrap_or(0));
     // A router may make a route of `network` and another of `redistribute`. Vendors differ in that, to little effect.
     let orders: &[bool] = if pairing.routers[0].vendor == pairing.routers[1].vendor { &[true, false] } else { &[true] };
-    for (family, &networks_first) in
-        Family::ALL.into_iter().flat_map(|family| orders.iter().map(move |it| (family, it)))
-    {
-        let policies = processes.map(|bgp| entering(bgp, family, networks_first));
-        let question =
-            Question::new(Kind::Redistribution, tables.subject("routes that enter BGP"), policies, &[family]);
-        let reach = no_default_of(&[Protocol::Connected, Protocol::Local], family);
-        questions.ask(Question { reach, ..question }.within([!bgp_routes(), origination::fresh()]));
+    for family in Family::ALL {
+        for share in shares(pairing, tables, family, comparison) {
+            for &networks_first in orders {
+                let policies = [0, 1].map(|side| entering(processes[side], (&share, side), family, networks_first));
+                let question = Question::new(Kind::Redistribution, share.subject(tables), policies, &[family]);
+                let reach = no_default_of(&[Protocol::Connected, Protocol::Local], family);
+                let domain = [!bgp_routes(), origination::fresh(), share.routes()];
+                questions.ask(Question { reach, ..question }.within(domain));
+            }
+        }
     }
 }
 
 /// For one router that puts routes in its BGP table, and one that offers them straight to its export policies.
-pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question {
+pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges, share: &Share) -> Question {
     let (processes, family) = (processes(exchanges.tables), exchanges.both[0].family);
     let policies = [0, 1].map(|side| match processes[side] {
         Some(bgp) if bgp.exports_other_protocols => {
@@ -57,7 +60,8 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
             Policy::new(export.name().as_str(), export.span(), body.collect())
         }
         bgp => {
-            let (first, export) = (Filter::new(entering(bgp, family, true), Span::default()), exchanges.export(side));
+            let first = Filter::new(entering(bgp, (share, side), family, true), Span::default());
+            let export = exchanges.export(side);
             let then = Filter::new(export.clone(), Span::default());
             Policy::new(
                 "",
@@ -85,7 +89,7 @@ pub(super) fn onto_peering(pairing: &Pairing, exchanges: &Exchanges) -> Question
     let mut statics = exchanges.tables.vrfs.iter().flatten().flat_map(|vrf| &vrf.static_routes);
     let are_plain = statics.all(|it| it.communities.is_empty() && it.as_path.as_ref().is_some_and(Vec::is_empty));
     let attributes = if are_plain { origination::fresh() } else { origination::own() };
-    Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), attributes])
+    Question { reach: Cond::Any(reach), ..question }.within([!bgp_routes(), attributes, share.routes()])
 }
 
 /// Gives a route the origin that it would have in this table, whichever router's table it was taken from.
@@ -154,10 +158,13 @@ fn source(stated: &Origination) -> Cond {
     }
 }
 
-/// All that a process originates, as one policy on the routes of its other protocols.
-fn entering(bgp: Option<&Bgp>, family: Family, networks_first: bool) -> Arc<Policy> {
-    let mut all: Vec<&Origination> =
-        bgp.iter().flat_map(|bgp| &bgp.originations).filter(|it| it.family == family).collect();
+/// All that the process on one side originates of a share, as one policy on the routes of its other protocols.
+fn entering(bgp: Option<&Bgp>, (share, side): (&Share, usize), family: Family, networks_first: bool) -> Arc<Policy> {
+    let mut all: Vec<&Origination> = bgp
+        .iter()
+        .flat_map(|bgp| &bgp.originations)
+        .filter(|it| it.family == family && share.is_open_to(it, side))
+        .collect();
     let is_redistribution = |stated: &Origination| matches!(stated.source, RouteSource::Protocol(_));
     let is_network = |stated: &Origination| matches!(stated.source, RouteSource::Network(_));
     let is_mixed = all.iter().any(|it| is_redistribution(it)) && all.iter().any(|it| is_network(it));

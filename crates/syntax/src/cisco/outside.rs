@@ -1,5 +1,7 @@
 //! The statements outside the model: their digests, and the little in them that bears on routes.
 
+use std::collections::BTreeSet;
+
 use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf};
 use rustc_hash::FxHashSet;
 
@@ -36,6 +38,8 @@ static OF_OSPF: Phrases<()> = Phrases::new(&[(
 pub(super) struct Outside<'a> {
     /// Protocols that may supply any prefix, by VRF. `None` stands for every VRF.
     pub open_protocols: Vec<(Option<&'a str>, Setting<Protocol>)>,
+    /// The IGPs' processes by name, which is empty for one that has none.
+    pub processes: BTreeSet<(Protocol, &'a str)>,
     /// Words that may name an ACL.
     pub acl_uses: FxHashSet<&'a str>,
     /// Route-maps that steer or translate packets.
@@ -148,9 +152,12 @@ impl<'a> Outside<'a> {
     }
 
     fn read_igp(&mut self, protocol: Protocol, head: Head<'a>, body: &[Line<'a>]) {
+        let process = (protocol, head.arguments.peek().unwrap_or_default());
         if head.negated {
+            self.processes.remove(&process);
             return;
         }
+        self.processes.insert(process);
         let vrf_in = |words: Words<'a>| words.skip_while(|word| !word.eq_ignore_ascii_case("vrf")).nth(1);
         let own = (vrf_in(head.arguments).unwrap_or(Vrf::DEFAULT), head.arguments.span());
         let others = body.iter().filter_map(|&line| {

@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use routeproof_model::{
-    Action, Area, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, OspfKind, Policy, PrefixList,
-    PrefixRange, Problem, Protocol, RouteSource, Scalar, Selection, Span, Stmt, Test,
+    Action, Attribute, CommunityKind, Cond, Family, Filter, Origin, Origination, OspfKind, Policy, PrefixList,
+    PrefixRange, Problem, Protocol, RouteSource, Scalar, Selection, Span, Standing, Stmt, Supplier, Test,
 };
 
 use super::Settings;
 use super::options::Named;
 use super::sources::{Redistribution, Sources};
+use crate::cisco::config::Config;
 use crate::cisco::dialects::TableRules;
 use crate::cisco::forwarding::Source;
 use crate::cisco::resolver::Resolver;
@@ -57,13 +58,11 @@ impl<'a> Sources<'a> {
         {
             let Redistribution { span, map, narrowed, with_connected, .. } = *redistribution;
             let process = source.split(' ').nth(1).filter(|name| !name.is_empty());
-            let is_ospf = matches!(protocol, Protocol::Ospf | Protocol::Ospf3);
-            if is_ospf && process.is_some_and(|name| !maker.resolver.config.ospf.is_only_one(family, name)) {
-                maker.resolver.notes.sections.add(Area::Redistribution, "the choice of OSPF processes", span, source);
-            }
             let steps = self.redistribution_steps(family, protocol, redistribution, &networks, &rules);
             let only = self.selection((protocol, process), redistribution, (vrf, family), maker.resolver);
-            maker.add_redistribution(protocol, steps, (map, narrowed), span)?.only = only;
+            let supplier = supplier((protocol, process), source, (vrf, family), maker.resolver.config);
+            let made = maker.add_redistribution(protocol, steps, (map, narrowed), span)?;
+            (made.only, made.supplier) = (only, supplier);
             if with_connected.is_some() {
                 let steps = self.redistribution_steps(family, Protocol::Connected, redistribution, &networks, &rules);
                 maker.add_redistribution(Protocol::Connected, steps, (map, with_connected), span)?;
@@ -121,6 +120,32 @@ impl<'a> Sources<'a> {
         steps.extend(metric.map(|metric| Stmt::set(Scalar::Med, metric.value.into(), metric.span)));
         steps
     }
+}
+
+/// `source` starts with the statement's word for the protocol.
+fn supplier(
+    (protocol, process): (Protocol, Option<&str>),
+    source: &str,
+    (vrf, family): (&str, Family),
+    config: &Config,
+) -> Option<Supplier> {
+    if protocol == Protocol::Other {
+        let name = source.split(' ').take(1).chain(process).collect::<Vec<_>>().join(" ");
+        return Some(Supplier { name, standing: Standing::Rivalled });
+    }
+    let (name, processes) = (process?, &config.outside.processes);
+    let (runs, is_alone) = match protocol {
+        Protocol::Ospf | Protocol::Ospf3 => {
+            (config.ospf.runs(vrf, family, name), config.ospf.is_only_one(family, name))
+        }
+        _ => (processes.contains(&(protocol, name)), processes.iter().all(|it| it.0 != protocol || it.1 == name)),
+    };
+    let standing = match (is_alone, runs) {
+        (false, _) => Standing::Rivalled,
+        (true, true) => Standing::Sole,
+        (true, false) => Standing::Unseen,
+    };
+    Some(Supplier { name: name.to_owned(), standing })
 }
 
 struct Maker<'m, 'c, 'a> {
@@ -192,7 +217,16 @@ impl<'a> Maker<'_, '_, 'a> {
         body.push(Stmt::decide(true, span));
         let (policy, only, place) = (Policy::new(name, span, body), Selection::default(), self.made.len());
         let (family, selected) = (self.family, policy.clone());
-        self.made.push(Origination { family, source, only, is_unconditional: false, policy, selected, span });
+        self.made.push(Origination {
+            family,
+            source,
+            supplier: None,
+            only,
+            is_unconditional: false,
+            policy,
+            selected,
+            span,
+        });
         Ok(&mut self.made[place])
     }
 }

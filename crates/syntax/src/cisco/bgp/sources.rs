@@ -93,7 +93,7 @@ impl<'a> Sources<'a> {
         let mut words = unread.arguments;
         match source {
             Source::Network => return self.read_network(family.0, negated, unread, notes),
-            Source::Redistribute => return self.read_redistribution(family, negated, unread, dialect, notes),
+            Source::Redistribute => return self.read_redistribution(family, negated, unread, dialect),
             Source::Aggregate => return self.read_aggregate(family.0, negated, unread, notes),
             Source::DefaultInformation => self.redistributes_default = !negated,
             Source::DefaultMetric if negated => self.default_metric = None,
@@ -152,7 +152,6 @@ impl<'a> Sources<'a> {
         negated: bool,
         unread: Unread<'a>,
         dialect: &Dialect,
-        notes: &mut Notes,
     ) -> Result<(), Fault> {
         let (mut words, span, rules) = (unread.arguments, unread.span(), dialect.rules.table);
         let (protocol, name) = match PROTOCOLS.take(&mut words) {
@@ -182,9 +181,6 @@ impl<'a> Sources<'a> {
         }
         if negated && !self.redistributions.contains_key(&key) {
             return Ok(());
-        }
-        if !negated && (process.is_some() || protocol == Protocol::Other) {
-            notes.sections.add(Area::Bgp, "redistributed processes", span, (name, process));
         }
         let new = || Redistribution { span, is_implied, ..Redistribution::default() };
         self.redistributions.entry(key).or_insert_with(new).read_options(negated, unread, words)
