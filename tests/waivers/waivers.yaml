@@ -21,7 +21,7 @@ waivers:
 - reason: Intended.
   kind: route-policy
   about: 'a.cfg and b.conf give routes different attributes: 198.51.100.0/24 ge 24 le 26'
-  digest: 454cc98d86bfd485
+  digest: 6c915cd505c40320
   subjects:
   - policy OUT
 - reason: Intended.

@@ -92,7 +92,8 @@ pub struct Difference {
     pub by_default: bool,
     /// Numbers for what differs and how, whatever the lines and names. There is one for each distinct effect.
     pub(crate) effects: BTreeSet<u64>,
-    /// Numbers for what is in a thing that one side lacks, so that a waiver of it does not outlive a change to it.
+    /// Numbers for what is in a thing that one side lacks, or is done to the routes, so that a waiver does not outlive a
+    /// change to it.
     pub(crate) contents: BTreeSet<u64>,
     /// The sides whose lines are the cause.
     pub(crate) blamed: [bool; 2],

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use routeproof_model::{Fingerprint, Router, Sources, Span};
 use routeproof_symbolic::{Cache, Ranges};
 
+use crate::contents::Contents;
 use crate::pairing::Matched;
 use crate::{Comparison, Condition, Detail, Difference, Kind, Open, Options, Pair, Routes, Side, Subject};
 
@@ -57,7 +58,9 @@ pub(crate) fn compare(fleets: [&[Router]; 2], sources: &Sources, options: &Optio
     let kind = [Kind::Bgp].into_iter().chain(Kind::ALL).find(|&kind| options.wants(kind)).unwrap_or(Kind::Bgp);
     for (side, router) in routers.singles() {
         let it = Side::named(router.name(), first_line(router, sources));
-        whole.unpaired(kind, "router", Subject::place(format!("router {}", router.name())), side, it);
+        whole
+            .unpaired(kind, "router", Subject::place(format!("router {}", router.name())), side, it)
+            .holding(&Contents::new(router).router());
     }
     whole
 }

@@ -4,6 +4,7 @@
 //! `structural` compares settings by their effective values, and `coverage` accounts for all that none has looked at.
 
 mod acls;
+mod contents;
 mod coverage;
 mod difference;
 mod fleet;
@@ -33,6 +34,8 @@ pub struct Options {
     pub fragments: bool,
     /// Compare every rule of an ACL with every rule of the other. This is the benchmark's baseline.
     pub all_pairs: bool,
+    /// Waivers are to be drafted or applied. Without it, [`Difference::digest`] covers too little for them.
+    pub for_waivers: bool,
 }
 
 impl Options {

@@ -15,6 +15,7 @@ struct Merged {
     first: Found,
     subjects: Vec<Subject>,
     effects: BTreeSet<u64>,
+    contents: BTreeSet<u64>,
     more: Vec<Case>,
 }
 
@@ -40,9 +41,11 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
                     add_subjects(&mut known.subjects, &question.subjects);
                     known.more.extend(found.cases);
                     known.effects.insert(found.effect);
+                    known.contents.extend(found.content);
                 }
                 None => merged.push(Merged {
                     effects: [found.effect].into(),
+                    contents: found.content.into_iter().collect(),
                     first: found,
                     subjects: question.subjects.clone(),
                     more: Vec::new(),
@@ -64,7 +67,10 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
     }
 }
 
-fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Constants) -> Result<Difference> {
+fn difference(
+    Merged { first, subjects, effects, contents, more }: Merged,
+    constants: &Constants,
+) -> Result<Difference> {
     let (prefixes, conditions) = constants.state(first.cases.into_iter().chain(more))?;
     let by_default = first.kind == Kind::Bgp
         && match &first.cause {
@@ -80,5 +86,5 @@ fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Con
     let routes = Routes { prefixes, conditions, example: first.example, is_remainder: first.cause == Cause::Remainder };
     let (sides, detail) = (first.sides.map(Some), Detail::Routes(Box::new(routes)));
     let plain = Difference::new(first.kind, subjects[0].clone(), sides, detail);
-    Ok(Difference { subjects, by_default, effects, blamed, ..plain })
+    Ok(Difference { subjects, by_default, effects, contents, blamed, ..plain })
 }

@@ -4,6 +4,7 @@
 //! `causes` divides those routes by the lines at fault; `merge` joins what one cause does on many peerings.
 
 mod causes;
+mod changes;
 mod evidence;
 mod merge;
 mod pair;
@@ -21,6 +22,7 @@ pub(crate) use questions::{decides_next_hop, subject_matter};
 
 pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, comparison: &mut Comparison) {
     let questions = questions::list(pairing, options, comparison);
-    let answers: Vec<_> = questions.par_iter().with_max_len(1).map(|question| pair::answer(question, cache)).collect();
+    let answers: Vec<_> =
+        questions.par_iter().with_max_len(1).map(|question| pair::answer(question, options, cache)).collect();
     merge::report(&questions, answers, comparison);
 }

@@ -7,9 +7,10 @@ use routeproof_model::{Cond, Fingerprint, Node, Policy, Route, Scalar, Test, Unm
 use routeproof_symbolic::{Cache, Case, Formula, GaveUp, Logic, Outcome, Result, Set, Space, State, Unknowns};
 
 use super::causes::{Cause, Region, Suspects};
+use super::changes::Changes;
 use super::evidence;
 use super::questions::{Question, bgp_routes};
-use crate::{Kind, Side};
+use crate::{Kind, Options, Side};
 
 const LONG_LIST: usize = 10_000;
 
@@ -21,6 +22,8 @@ pub(super) struct Found {
     pub example: Route,
     pub sides: [Side; 2],
     pub effect: u64,
+    /// Stands for what the policies do to the routes, if waivers need it.
+    pub content: Option<u64>,
 }
 
 #[derive(Default)]
@@ -70,7 +73,7 @@ pub(crate) fn may_differ(policies: [&Policy; 2], scope: &Cond, cache: &Cache) ->
     policies[0].fingerprint() != policies[1].fingerprint() && decide() != Ok(true)
 }
 
-pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
+pub(super) fn answer(question: &Question, options: &Options, cache: &Cache) -> Result<Answer> {
     let policies = question.policies.each_ref().map(|policy| &**policy);
     let mut logic = Logic::new(cache, question.nodes())?;
     let (domain, is_bgp) = (logic.holds(&question.domain, State::INPUT)?, logic.holds(&bgp_routes(), State::INPUT)?);
@@ -84,6 +87,7 @@ pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
     // Causes are told from the runs that the evaluator makes, which pass over unmodelled lines.
     let plain = if logic.has_unknowns() { run_both(&mut logic, policies, Unknowns::Ignored)? } else { open };
     let suspects = Suspects::new(&mut logic, scope, plain)?;
+    let changes = options.for_waivers.then(|| Changes::new(&mut logic, policies, open));
 
     build_long_lists(question, cache);
     let mut space = Space::new(&logic)?;
@@ -99,7 +103,8 @@ pub(super) fn answer(question: &Question, cache: &Cache) -> Result<Answer> {
     }
     let (domain, is_bgp) = (space.set(domain)?, space.set(is_bgp)?);
     for region in suspects.divide(&certain, &logic, &mut space)? {
-        answer.found.push(found(question, region, &domain, &is_bgp, &mut space)?);
+        let content = changes.as_ref().and_then(|it| it.digest(&region.routes, &mut space));
+        answer.found.push(Found { content, ..found(question, region, &domain, &is_bgp, &mut space)? });
     }
     if answer.found.is_empty() {
         answer.doubts = space.unmodelled(&anyhow);
@@ -143,7 +148,15 @@ fn found(question: &Question, mut region: Region, domain: &Set, is_bgp: &Set, sp
     };
     let sides = [0, 1].map(side);
     let effect = Fingerprint::of_text(&format!("{} {}", space.digest(&region.routes), contrast(&runs))).short();
-    Ok(Found { effect, kind, cases: space.describe(&region.routes, &domain)?, cause: region.cause, example, sides })
+    Ok(Found {
+        effect,
+        content: None,
+        kind,
+        cases: space.describe(&region.routes, &domain)?,
+        cause: region.cause,
+        example,
+        sides,
+    })
 }
 
 /// How the results differ, in words that stay the same from release to release.

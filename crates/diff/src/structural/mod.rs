@@ -11,6 +11,7 @@ use routeproof_model::{Fingerprint, Setting, Span};
 use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
+use crate::contents::Contents;
 use crate::difference::add_subjects;
 use crate::pairing::Pairing;
 use crate::{Comparison, Detail, Difference, Kind, Options, Side, Subject};
@@ -18,6 +19,7 @@ pub(crate) use ospf::processes as ospf_processes;
 
 pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, comparison: &mut Comparison) {
     let mut findings = Findings { comparison, places: FxHashMap::default() };
+    let contents = pairing.routers.map(Contents::new);
     for tables in &pairing.tables {
         if options.wants(Kind::Bgp) {
             peerings::compare(pairing.routers, tables, cache, &mut findings);
@@ -25,13 +27,13 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
         }
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.
         if let Some(kind) = [Kind::Bgp, Kind::RoutePolicy].into_iter().find(|&kind| options.wants(kind)) {
-            peerings::unpaired(tables, kind, &mut findings);
+            peerings::unpaired(tables, &contents, kind, &mut findings);
         }
         if options.wants(Kind::StaticRoute) {
             routes::compare_static(pairing, tables, &mut findings);
         }
         if options.wants(Kind::ConnectedRoute) {
-            routes::compare_connected(pairing, tables, &mut findings);
+            routes::compare_connected(pairing, tables, &contents, &mut findings);
         }
     }
     if options.wants(Kind::Ospf) {

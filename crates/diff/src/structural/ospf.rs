@@ -8,7 +8,7 @@ use routeproof_model::{AreaKind, Family, Ospf, OspfArea, OspfLink, OspfNetwork, 
 use super::{About, Findings, yes_or_no};
 use crate::difference::both_names;
 use crate::pairing::{Matched, Pairing, in_vrf};
-use crate::{Kind, Side, Subject};
+use crate::{Kind, Side, Subject, contents};
 
 /// A process's number means nothing to other routers, so a lone process pairs with a lone process.
 pub(crate) fn processes<'a>(pairing: &Pairing<'a>) -> Matched<&'a Ospf> {
@@ -31,7 +31,10 @@ pub(super) fn compare(pairing: &Pairing, findings: &mut Findings) {
     let processes = processes(pairing);
     for (side, ospf) in processes.singles() {
         let subject = in_vrf(format!("{} {}", protocol(ospf), ospf.name).trim_end(), &ospf.vrf);
-        findings.comparison.unpaired(Kind::Ospf, "OSPF instance", subject, side, Side::named(&ospf.name, ospf.span));
+        findings
+            .comparison
+            .unpaired(Kind::Ospf, "OSPF instance", subject, side, Side::named(&ospf.name, ospf.span))
+            .holding(&contents::ospf(ospf));
     }
     for &(both, _) in &processes.pairs {
         let (names, lines) = (both.map(|it| it.name.clone()), both.map(|it| it.span));
@@ -88,9 +91,12 @@ fn links(pairing: &Pairing, both: [&Ospf; 2], findings: &mut Findings) -> bool {
                 let about = About { kind: Kind::Ospf, subject, names, lines: interfaces.map(|it| it.span) };
                 let runs =
                     one.map(|link| Setting::new(link.is_some(), link.map_or(Span::default(), |it| it.area.span)));
-                findings.compare(&about, "membership", runs.each_ref(), |&runs| {
+                let difference = findings.compare(&about, "membership", runs.each_ref(), |&runs| {
                     if runs { "in OSPF" } else { "not in OSPF" }.into()
                 });
+                if let Some(difference) = difference {
+                    difference.holding(&one.map(|link| link.map(contents::link)));
+                }
             }
         }
     }
@@ -99,7 +105,7 @@ fn links(pairing: &Pairing, both: [&Ospf; 2], findings: &mut Findings) -> bool {
         let it = Side::named(&link.interface, link.area.span)
             .with_value(format!("area {}", Ipv4Addr::from(link.area.value)));
         let subject = Subject::place(format!("{} on {}", protocol(both[0]), link.interface));
-        findings.comparison.unpaired(Kind::Ospf, "OSPF link", subject, side, it);
+        findings.comparison.unpaired(Kind::Ospf, "OSPF link", subject, side, it).holding(&contents::link(link));
     }
     needs_reference
 }

@@ -9,6 +9,7 @@ use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
 use super::{About, Findings, yes_or_no};
+use crate::contents::{self, Contents};
 use crate::difference::both_names;
 use crate::pairing::{BY_HAND, Tables};
 use crate::{Kind, Side, semantic};
@@ -33,7 +34,7 @@ impl Stated {
     }
 }
 
-pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
+pub(super) fn unpaired(tables: &Tables, contents: &[Contents; 2], kind: Kind, findings: &mut Findings) {
     for (side, peering) in tables.peerings.singles() {
         let asn = peering.remote_as.value.map(|asn| format!("AS {asn}"));
         let about: Vec<String> = asn.into_iter().chain(peering.description.clone()).collect();
@@ -41,12 +42,8 @@ pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
         findings
             .comparison
             .unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it)
-            .holding(&behaviour(peering.exchanges.iter()));
+            .holding(&contents[side].peering(tables.name, peering));
     }
-}
-
-fn behaviour<'a>(exchanges: impl Iterator<Item = &'a Exchange>) -> Fingerprint {
-    Fingerprint::of(&exchanges.map(|it| (it.family, it.kind.value, &it.import, &it.export)).collect::<Vec<_>>())
 }
 
 pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
@@ -74,7 +71,7 @@ pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, fin
                 let alone =
                     ours.chain(theirs).filter(|it| peerings.iter().any(|own| own.exchange(it.family).is_none()));
                 let defaults = peerings.iter().flat_map(|it| &it.exchanges).flat_map(|it| &it.export.default_originate);
-                difference.holding(&(behaviour(alone), defaults.collect::<Vec<_>>()));
+                difference.holding(&(contents::exchanges(alone), defaults.collect::<Vec<_>>()));
             }
         };
         let roles = [0, 1].map(|side| Roles {

@@ -7,6 +7,7 @@ use routeproof_model::{
 };
 
 use super::Findings;
+use crate::contents::Contents;
 use crate::difference::both_names;
 use crate::pairing::{Pairing, Tables};
 use crate::{Kind, Link, Side};
@@ -53,7 +54,7 @@ fn report_static(routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
     }
 }
 
-pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, contents: &[Contents; 2], findings: &mut Findings) {
     let is_up = |it: &Interface| it.vrf == tables.name && !it.shutdown;
     let subnets =
         pairing.routers.map(|router| router.addresses(tables.name).map(|it| it.net.trunc()).collect::<BTreeSet<_>>());
@@ -62,7 +63,7 @@ pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &m
     };
     let paired =
         pairing.interfaces.pairs.iter().flat_map(|&(pair, _)| [0, 1].map(|side| (side, pair[side], Some(pair))));
-    let mut missing: BTreeMap<(IpNet, usize), (Link, Vec<Span>)> = BTreeMap::new();
+    let mut missing: BTreeMap<(IpNet, usize), (Link, Vec<Span>, Vec<_>)> = BTreeMap::new();
     for (side, it, pair) in paired.chain(pairing.interfaces.singles().map(|(side, it)| (side, it, None))) {
         let theirs = pair.map(|pair| lacking(1 - side, pair[1 - side])).unwrap_or_default();
         for own in lacking(side, it) {
@@ -71,16 +72,18 @@ pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &m
                 description: it.description.clone(),
                 is_renumbered: theirs.iter().any(|other| other.net.addr().is_ipv4() == own.net.addr().is_ipv4()),
             };
-            missing.entry((own.net.trunc(), side)).or_insert((link, Vec::new())).1.push(own.span);
+            let (_, lines, held) = missing.entry((own.net.trunc(), side)).or_insert((link, Vec::new(), Vec::new()));
+            lines.push(own.span);
+            held.push((own.net, contents[side].interface(it)));
         }
     }
     findings.comparison.count("connected route", subnets[0].union(&subnets[1]).count());
-    for ((prefix, side), (link, lines)) in missing {
+    for ((prefix, side), (link, lines, held)) in missing {
         let (subject, it) = (tables.subject(format!("connected route {prefix}")), Side::named(prefix, Span::default()));
-        findings
-            .comparison
-            .unpaired(Kind::ConnectedRoute, "connected route", subject, side, Side { lines, ..it })
-            .link = Some(link);
+        let it = Side { lines, ..it };
+        let difference = findings.comparison.unpaired(Kind::ConnectedRoute, "connected route", subject, side, it);
+        difference.link = Some(link);
+        held.iter().for_each(|content| difference.holding(content));
     }
 }
 

@@ -30,6 +30,7 @@ pub fn run(args: &Diff, session: &mut Session) -> Result<Answer, Problem> {
         pairs: args.pair.clone(),
         fragments: args.fragments,
         all_pairs: args.baseline,
+        for_waivers: args.waivers.is_some() || args.write_waivers.is_some(),
     };
     let mut waivers = Waivers::read(args, session)?;
     let sides = Sides::read(args, session)?;
