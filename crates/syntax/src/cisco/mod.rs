@@ -26,6 +26,7 @@ mod rpl;
 mod small_map;
 mod static_routes;
 mod strays;
+mod table_filters;
 mod tables;
 mod tree;
 mod values;
@@ -69,6 +70,7 @@ pub(crate) fn read(text: &str, file: FileId, vendor: Vendor) -> Result<Reading, 
     router.policies = resolver.named_policies()?;
     resolver.packet_filters(&mut router)?;
     config.rip.build(&mut router, &mut resolver);
+    table_filters::note(&mut resolver);
     forwarding::build(&mut router, &mut resolver);
     let warnings = resolver.notes.finish(&mut router);
     Ok(Reading { router, warnings })

@@ -13,6 +13,7 @@ use super::lines::Line;
 use super::packets::is_attachment;
 use super::phrases::Phrases;
 use super::strays::refuse_strays;
+use super::table_filters::TableFilter;
 use super::tables::REPLICATED;
 use super::words::{Unread, Words};
 
@@ -40,6 +41,7 @@ pub(super) struct Outside<'a> {
     pub open_protocols: Vec<(Option<&'a str>, Setting<Protocol>)>,
     /// The IGPs' processes by name, which is empty for one that has none.
     pub processes: BTreeSet<(Protocol, &'a str)>,
+    pub table_filters: Vec<TableFilter<'a>>,
     /// Words that may name an ACL.
     pub acl_uses: FxHashSet<&'a str>,
     /// Route-maps that steer or translate packets.
@@ -78,7 +80,10 @@ impl<'a> Outside<'a> {
                     notes.sections.add(area, &name, line.span, (heading, &contents));
                 }
             }
-            _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
+            _ => match TableFilter::global(line.command().0, line.command().1).filter(|_| contents.is_empty()) {
+                Some(filter) => self.table_filters.push(filter),
+                None => notes.sections.add(area, &name, line.span, (heading, &contents)),
+            },
         }
         if block.head.is_some_and(|head| head.phrase == "interface range") {
             block.node.children.iter().for_each(|child| self.ranges.read(child.entry()));

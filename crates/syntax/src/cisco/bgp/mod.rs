@@ -26,6 +26,7 @@ use std::net::IpAddr;
 use routeproof_model::{Bgp, Family, Problem, Setting, Span, Vrf};
 
 use super::resolver::Resolver;
+use super::table_filters::TableFilter;
 use super::words::{Unread, Words};
 use dials::Dials;
 use neighbors::{Neighbor, Subject};
@@ -47,6 +48,7 @@ pub(super) struct Process<'a> {
     reflects: bool,
     /// Statements that belong to the definition of a VRF, for the caller to take.
     pub vrf_statements: Vec<VrfStatement<'a>>,
+    pub table_filters: Vec<TableFilter<'a>>,
 }
 
 pub(super) struct VrfStatement<'a> {

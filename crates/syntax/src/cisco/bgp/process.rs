@@ -1,12 +1,13 @@
 //! The statements of `router bgp` and its address families that are not about one neighbor.
 
-use routeproof_model::{Area, Family, Problem, Setting};
+use routeproof_model::{Area, Family, Fingerprint, Problem, Setting};
 
 use super::blocks::Reader;
 use super::options::Mood;
 use super::suspects::{NOT_MODELLED, Suspect};
 use super::{AddressFamily, Dial, ProcessCommand as Command, Reach, Scope, Source, VrfStatement};
 use crate::cisco::blocks::Entry;
+use crate::cisco::table_filters::TableFilter;
 use crate::cisco::values::address;
 use crate::cisco::words::{Fault, UNKNOWN_OPTION, UNKNOWN_STATEMENT, Unread, Words};
 
@@ -53,18 +54,12 @@ impl<'a> Reader<'_, 'a> {
                 if !self.tune(scope, dial, mood, entry.words)? {
                     scope.note_partly_read(dial, whole, &mut self.notes.obstacles);
                     let area = if dial == Dial::Distance { Area::AdminDistance } else { Area::Bgp };
-                    self.notes.sections.add(
-                        area,
-                        head,
-                        span,
-                        (scope.vrf, &scope.family, mood != Mood::Set, entry.words),
-                    );
+                    self.note_text(area, head, (scope, mood), entry.words, &[]);
                 }
                 Ok(())
             }
             Some(Command::Outside(area)) => {
-                let statement = (scope.vrf, &scope.family, mood != Mood::Set, entry.words, entry.body());
-                self.notes.sections.add(area, head, span, statement);
+                self.note_text(area, head, (scope, mood), entry.words, &entry.body());
                 if head == "bgp network import-check" {
                     self.process.instance(scope.vrf, span).settings.network_needs_route = Some(!negated);
                 } else if mood == Mood::Set {
@@ -80,6 +75,23 @@ impl<'a> Reader<'_, 'a> {
                     self.read_setting(scope, command, negated, unread)
                 })
             }
+        }
+    }
+
+    /// What bears on the routing table waits until the names in it can be looked up.
+    fn note_text(
+        &mut self,
+        area: Area,
+        head: &'static str,
+        (scope, mood): (&Scope, Mood),
+        arguments: Words<'a>,
+        body: &[Words],
+    ) {
+        let place = Fingerprint::of(&(scope.vrf, &scope.family, mood != Mood::Set, body));
+        if area == Area::AdminDistance {
+            self.process.table_filters.push(TableFilter { head, arguments, place });
+        } else {
+            self.notes.sections.add(area, head, arguments.span(), (place, arguments));
         }
     }
 
