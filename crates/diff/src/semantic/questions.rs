@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use routeproof_model::pipeline::{self, starting_values};
 use routeproof_model::{
-    Action, Cond, Direction, Exchange, Family, Filter, Fingerprint, Learned, Node, Peering, PeeringKind, Policy,
-    Protocol, Scalar, Span, Stmt, Test, origination,
+    Action, Changes, Cond, Direction, Exchange, Family, Filter, Fingerprint, Learned, Node, Peering, PeeringKind,
+    Policy, Protocol, Scalar, Span, Stmt, Test, origination,
 };
 use rustc_hash::FxHashMap;
 
@@ -233,12 +233,29 @@ impl Exchanges<'_> {
     /// The export filters, between the peering's presets and the changes that hide some of theirs from the peer.
     pub fn export(&self, side: usize) -> Arc<Policy> {
         let exchange = self.both[side];
-        let filters =
-            pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, self.after_export(side));
+        let filters = self.export_filters(side);
         if exchange.export.presets.is_empty() || !filters_differ(self.both) {
             return filters;
         }
         Policy::new(filters.name().as_str(), filters.span(), [&exchange.export.presets, filters.body()].concat())
+    }
+
+    /// A filter cannot stand in for a next-hop setting on the reflected routes that it may not change.
+    fn export_filters(&self, side: usize) -> Arc<Policy> {
+        let (exchange, span) = (self.both[side], self.peerings[side].span);
+        let filters =
+            |exchange: &Exchange| pipeline::filters_only(exchange, Direction::Export, span, self.after_export(side));
+        let is_held =
+            |it: &&Exchange| it.kind.value.is_internal() && it.export.reflected_changes.value == Changes::None;
+        if !(exchange.kind.value.is_internal() && self.both.iter().any(is_held) && decides_next_hop(self.both)) {
+            return filters(exchange);
+        }
+        let mut reflecting = exchange.clone();
+        reflecting.export.filters.iter_mut().for_each(|it| it.changes = exchange.export.reflected_changes.value);
+        let (reflected, others) = (filters(&reflecting), filters(exchange));
+        let cond = Cond::between(Scalar::Learned, Learned::Ibgp as u128, Learned::Client as u128);
+        let (then, otherwise) = (reflected.body().to_vec(), others.body().to_vec());
+        Policy::new(others.name().as_str(), span, vec![Stmt::If { cond, then, otherwise, span: Span::default() }])
     }
 
     fn after_export(&self, side: usize) -> Vec<Stmt> {

@@ -22,7 +22,7 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
     let contents = pairing.routers.map(Contents::new);
     for tables in &pairing.tables {
         if options.wants(Kind::Bgp) {
-            peerings::compare(pairing.routers, tables, cache, &mut findings);
+            peerings::compare(pairing.routers, tables, options, cache, &mut findings);
             tuning::compare_bgp(pairing.routers, tables, &mut findings);
         }
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.

@@ -12,7 +12,7 @@ use super::{About, Findings, yes_or_no};
 use crate::contents::{self, Contents};
 use crate::difference::both_names;
 use crate::pairing::{BY_HAND, Tables};
-use crate::{Kind, Side, semantic};
+use crate::{Kind, Options, Side, semantic};
 
 type Adopt = fn(&mut Exchange, &Exchange);
 
@@ -51,7 +51,13 @@ pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
     About { kind: Kind::Bgp, subject, names: peerings.map(|it| it.peer.to_string()), lines: peerings.map(|it| it.span) }
 }
 
-pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, findings: &mut Findings) {
+pub(super) fn compare(
+    routers: [&Router; 2],
+    tables: &Tables,
+    options: &Options,
+    cache: &Cache,
+    findings: &mut Findings,
+) {
     if let [Some(left), Some(right)] = tables.vrfs.map(|vrf| vrf?.bgp.as_ref())
         && left.asn != right.asn
     {
@@ -88,7 +94,10 @@ pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, fin
                 .filter(|(l, r)| l.value.value != r.value.value)
             {
                 // The filters' own comparison then covers it.
-                if left.name == NEXT_HOP && semantic::decides_next_hop([ours, theirs]) {
+                if left.name == NEXT_HOP
+                    && options.wants(Kind::RoutePolicy)
+                    && semantic::decides_next_hop([ours, theirs])
+                {
                     continue;
                 }
                 let is_rule = !left.value.span.is_somewhere() && !right.value.span.is_somewhere();
