@@ -87,10 +87,13 @@ fn matched_sort(words: &[&str]) -> Option<(Sort, usize)> {
     }
 }
 
-/// `apply EDGE-*` applies every policy whose name fits.
+/// `apply EDGE-*` applies every policy whose name fits, and `in EDGE-*` tests every such set.
 fn note_wildcard(words: Words, line: Line, owner: Option<usize>, definitions: &mut Definitions) {
-    let applied = words.skip_while(|&word| word != "apply").nth(1);
-    let Some((start, _)) = applied.and_then(|name| name.split_once('*')) else { return };
-    let fitting = definitions.all.iter_mut().filter(|(sort, it)| *sort == Sort::Policy && it.name.starts_with(start));
-    fitting.for_each(|(_, definition)| definition.mentions.push((line.span, owner)));
+    for (before, name) in words.zip(words.skip(1)) {
+        let takes_name = ["apply", "in"].contains(&before) || before.starts_with("matches-");
+        let Some((start, _)) = name.split_once('*').filter(|_| takes_name) else { continue };
+        let fits = |sort: Sort, name: &str| (sort == Sort::Policy) == (before == "apply") && name.starts_with(start);
+        let fitting = definitions.all.iter_mut().filter(|(sort, it)| fits(*sort, &it.name));
+        fitting.for_each(|(_, definition)| definition.mentions.push((line.span, owner)));
+    }
 }

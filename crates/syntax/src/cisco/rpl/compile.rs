@@ -7,7 +7,7 @@ use routeproof_model::{Cond, Node, Policy, Problem, Scalar, Span, Stmt, Test};
 use rustc_hash::FxHashMap;
 
 use super::scan::{Scan, items};
-use super::{Block, Definition};
+use super::{Block, Definition, WILDCARD};
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::{Fault, Unread};
 
@@ -101,6 +101,9 @@ impl<'a> Resolver<'_, 'a> {
         let arguments: Vec<_> =
             call.group()?.into_iter().flat_map(items).map(|item| item.trim_matches('\'').to_owned()).collect();
         call.finish(())?;
+        if name.contains('*') {
+            return Err(Fault::Unknown(WILDCARD));
+        }
         let definitions = &self.config.rpl;
         let Some(block) = definitions.get(Definition::Policy, name) else {
             let known = definitions.all(Definition::Policy).map(|(name, _)| name);

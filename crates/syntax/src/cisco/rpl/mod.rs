@@ -14,6 +14,7 @@ mod statements;
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
+use std::ops::Bound;
 
 use routeproof_model::{Fingerprint, Problem, Span};
 
@@ -23,6 +24,8 @@ use parse::Statement;
 use scan::Scan;
 
 pub(super) use compile::Compiled;
+
+const WILDCARD: &str = "a name with a wildcard is not modelled";
 
 /// Each kind has names of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -103,11 +106,19 @@ impl<'a> Definitions<'a> {
         blocks.filter(move |found| found.0 == kind).map(|(_, name, block)| (name, block))
     }
 
+    /// The definitions of this name. With a `*`, all that start as it does, which is no fewer than a router takes.
+    fn named<'s>(&'s self, name: &'s str) -> impl Iterator<Item = &'s (Kind, Block<'a>)> {
+        let start = name.split_once('*').map(|(start, _)| start);
+        let later = self.blocks.range::<str, _>((Bound::Included(start.unwrap_or(name)), Bound::Unbounded));
+        let fitting = later.take_while(move |(own, _)| start.map_or(**own == name, |start| own.starts_with(start)));
+        fitting.flat_map(|(_, alike)| alike)
+    }
+
     /// A digest of everything that any word of `text` could name.
     pub fn digest_of_names(&self, text: &str) -> Option<Fingerprint> {
         let mut digests = Vec::new();
         for name in text.split(|c: char| c.is_whitespace() || "(),".contains(c)) {
-            for (key, block) in self.blocks.get(name).into_iter().flatten() {
+            for (key, block) in self.named(name) {
                 // A policy may lead on to anything else.
                 let own = if key.0 == Definition::Policy { self.digest_of_all() } else { block.digest() };
                 digests.push((key, own, &self.globals));

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::parameters::{NEEDS_ARGUMENT, needs_argument};
 use super::scan::{Scan, items};
-use super::{Block, Definition, communities, paths, prefixes};
+use super::{Block, Definition, WILDCARD, communities, paths, prefixes};
 use crate::cisco::lists::holds_address;
 use crate::cisco::resolver::Resolver;
 use crate::cisco::words::Fault;
@@ -82,6 +82,9 @@ impl<'c, 'a> Resolver<'c, 'a> {
             return Ok(Set::Inline(text, scan.span));
         }
         let (name, definitions) = (scan.name("a set")?, &self.config.rpl);
+        if name.contains('*') {
+            return Err(Fault::Unknown(WILDCARD));
+        }
         definitions.get(kind, name).map(|block| Set::Named(name, block)).ok_or_else(|| {
             let known = definitions.all(kind).map(|(name, _)| name);
             self.warn_undefined(scan.span, "set", name, "a router would refuse to use it", known);
