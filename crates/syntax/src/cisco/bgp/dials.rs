@@ -1,6 +1,6 @@
 //! Timers, limits, best-path options and distances, as entered.
 
-use routeproof_model::{Knob, Setting, Span};
+use routeproof_model::{Fingerprint, Knob, Setting, Span};
 
 use super::options::Mood;
 use crate::cisco::keys::secret;
@@ -53,6 +53,12 @@ impl Dials {
     pub fn password(&self) -> Option<u32> {
         let [is_known, digest, _] = self.get(Dial::Switch(Knob::Authentication))?.value?;
         (is_known == 1).then_some(digest)
+    }
+
+    /// Of those that each family has for itself.
+    pub fn digest_of_family(&self) -> Fingerprint {
+        let own = self.0.iter().filter(|(dial, _)| dial.is_of_family());
+        Fingerprint::of(&own.map(|(dial, it)| (std::mem::discriminant(dial), it.value)).collect::<Vec<_>>())
     }
 
     pub fn inherit(&mut self, weaker: &Dials) {

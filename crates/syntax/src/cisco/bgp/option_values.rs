@@ -29,7 +29,7 @@ impl RemoteAs {
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(super) struct LocalAs {
     pub asn: u32,
     pub no_prepend: bool,

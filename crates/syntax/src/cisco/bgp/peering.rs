@@ -16,7 +16,7 @@ use super::suspects::{Suspect, doubts};
 use super::{AddressFamily, Flag, Reach, Settings, Template, View};
 use crate::cisco::dialects::Activation;
 use crate::cisco::resolver::Resolver;
-use crate::cisco::words::is_redacted;
+use crate::cisco::words::{Unread, is_redacted};
 use crate::common::{Extent, why};
 
 impl<'p, 'a> View<'p, 'a> {
@@ -160,18 +160,51 @@ impl<'p, 'a> View<'p, 'a> {
 
     /// The options that a family outside the model inherits from the session.
     fn note_other_family(&self, peer: &Peer, name: &str, options: &Options<'a>, resolver: &mut Resolver<'_, 'a>) {
-        let flags = options.flags.iter().map(|(&flag, &(is_on, _))| (flag, is_on));
-        let maps = options
-            .filters
-            .iter()
-            .map(|(&(direction, _), (_, line))| (direction, line.head, resolver.definitions(line.arguments)));
-        let rest = (
-            chosen(&options.next_hop_self),
-            chosen(&options.allow_own_as),
-            chosen(&options.remove_private),
-            chosen(&options.weight),
-        );
-        let statement = Fingerprint::of(&(self.vrf, peer, flags.collect::<Vec<_>>(), maps.collect::<Vec<_>>(), rest));
+        // The pattern names every field, so that a new one cannot be overlooked.
+        let Options {
+            group: _,
+            templates: _,
+            remote_as: _,
+            description: _,
+            update_source: _,
+            local_as,
+            flags,
+            filters,
+            missing_policy,
+            next_hop_self,
+            allow_own_as,
+            remove_private,
+            weight,
+            default_originate,
+            unsuppress_map,
+            advertise_maps,
+            suspects,
+            dials,
+            outside,
+        } = options;
+        let flags: Vec<_> = flags.iter().map(|(&flag, &(is_on, _))| (flag, is_on)).collect();
+        let mut digest = |line: &Unread<'a>| (line.head, resolver.definitions(line.arguments));
+        let maps: Vec<_> = filters.iter().map(|(&(direction, _), (_, line))| (direction, digest(line))).collect();
+        let lines = chosen(default_originate).map(|it| &it.1).into_iter().chain(unsuppress_map.iter().map(|it| &it.1));
+        let lines = lines.chain(advertise_maps.values()).chain(missing_policy.values().map(|it| &it.1));
+        let lines = lines.chain(suspects.iter().map(|it| &it.unread));
+        let lines: Vec<_> = lines.map(|line| (line.arguments, digest(line))).collect();
+        let values =
+            (chosen(local_as), chosen(next_hop_self), chosen(allow_own_as), chosen(remove_private), chosen(weight));
+        let Settings { confederation, members, local_pref, longest_path, .. } = &self.settings;
+        let reflects = self.layers[0].tables.values().all(|table| table.no_client_to_client.is_none());
+        let of_process = (confederation, members, local_pref, longest_path, reflects);
+        let statement = Fingerprint::of(&(
+            self.vrf,
+            peer,
+            flags,
+            maps,
+            lines,
+            values,
+            dials.digest_of_family(),
+            outside,
+            of_process,
+        ));
         let span = options.flags.get(&Flag::Active).map(|(_, line)| line.span()).unwrap_or_default();
         resolver.notes.sections.add(Area::Bgp, &format!("address-family {name}"), span, statement);
     }

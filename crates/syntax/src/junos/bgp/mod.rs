@@ -25,6 +25,8 @@ struct Process<'t> {
     own_as: Option<OwnAs>,
     confederation: Option<Setting<u32>>,
     members: Vec<u32>,
+    /// `autonomous-system` and `confederation`.
+    as_statements: Vec<Node<'t>>,
     martians: Vec<(Family, Filter)>,
     doubts: Vec<Doubt>,
 }
@@ -53,6 +55,7 @@ pub(super) fn read<'t>(
         own_as: own_as.map(OwnAs::read).transpose()?,
         confederation: confederation.and_then(Node::bare_number).map(Node::as_asn).transpose()?,
         members: members.collect::<Result<_, Problem>>()?,
+        as_statements: own_as.into_iter().chain(confederation).collect(),
         martians: martians(instance, compiler)?,
         doubts,
     };
@@ -176,7 +179,7 @@ impl<'t> Process<'t> {
         };
         let (unicast, other_families) = layers.families(&peer);
         if !other_families.is_empty() {
-            survey::other_families(layers, self.instance.name, &peer, &mut compiler.notes);
+            survey::other_families(layers, &self.as_statements, self.instance.name, &peer, &mut compiler.notes);
         }
         let optional =
             |asn: Option<Setting<u32>>| asn.map(|it| Setting::new(Some(it.value), it.span)).unwrap_or_default();

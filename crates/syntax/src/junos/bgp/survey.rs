@@ -137,20 +137,19 @@ pub(super) fn options_of<'t>(block: Node<'t>, notes: &mut Notes<'t>) -> Vec<Doub
 }
 
 /// A peering's policies and options also act on its families outside the model.
-pub(super) fn other_families<'t>(layers: Layers<'t>, instance: &str, peer: &Peer, notes: &mut Notes<'t>) {
-    const SHARED: [&str; 9] = [
-        "import",
-        "export",
-        "advertise-peer-as",
-        "as-override",
-        "local-preference",
-        "metric-out",
-        "multihop",
-        "no-client-reflect",
-        "remove-private",
-    ];
-    for statement in SHARED.into_iter().filter_map(|word| layers.get(word)) {
-        let meaning = (instance, peer, statement.digest(Order::Everywhere), notes.definitions_in(statement));
+/// `of_router` are the statements that give the router its AS numbers.
+pub(super) fn other_families<'t>(
+    layers: Layers<'t>,
+    of_router: &[Node<'t>],
+    instance: &str,
+    peer: &Peer,
+    notes: &mut Notes<'t>,
+) {
+    const OF_SESSION: [&str; 6] = ["description", "disable", "family", "local-address", "peer-as", "shutdown"];
+    let shared = READ.into_iter().filter(|word| !OF_SESSION.contains(word)).filter_map(|word| layers.get(word));
+    for statement in shared.chain(of_router.iter().copied()) {
+        let meaning =
+            (instance, peer, statement.word(), statement.digest(Order::Everywhere), notes.definitions_in(statement));
         notes.sections.add(Area::Bgp, "bgp policies on other families", statement.span(), meaning);
     }
 }
