@@ -99,6 +99,12 @@ impl<'a> Pairing<'a> {
     }
 }
 
+/// Whether the two are versions of one router, which must keep its addresses.
+pub(crate) fn is_same_router(routers: [&Router; 2]) -> bool {
+    let names = routers.map(|router| router.hostname.as_ref().map(|name| name.to_lowercase()));
+    names[0].is_some() && names[0] == names[1]
+}
+
 /// Says why a pair that the user asked for was not made.
 pub(crate) fn unknown_pair(sides: [&[Router]; 2], (left, right): &(String, String)) -> Problem {
     for ((routers, name), side) in sides.into_iter().zip([left, right]).zip(["left", "right"]) {

@@ -34,6 +34,7 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
         }
         if options.wants(Kind::ConnectedRoute) {
             routes::compare_connected(pairing, tables, &contents, &mut findings);
+            routes::compare_hosts(pairing, tables, &mut findings);
         }
     }
     if options.wants(Kind::Ospf) {

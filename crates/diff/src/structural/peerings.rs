@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::{About, Findings, yes_or_no};
 use crate::contents::{self, Contents};
 use crate::difference::both_names;
-use crate::pairing::{BY_HAND, Tables};
+use crate::pairing::{BY_HAND, Tables, is_same_router};
 use crate::{Kind, Options, Side, semantic};
 
 type Adopt = fn(&mut Exchange, &Exchange);
@@ -120,8 +120,7 @@ pub(super) fn compare(
 
 /// A backup router has addresses of its own, but the same router with another address has lost the session.
 fn addresses(routers: [&Router; 2], tables: &Tables, peerings: [&Peering; 2], about: &About, findings: &mut Findings) {
-    let names = routers.map(|router| router.hostname.as_ref().map(|name| name.to_lowercase()));
-    let is_same_router = names[0].is_some() && names[0] == names[1];
+    let is_same_router = is_same_router(routers);
     let stated = |side: usize, value: String| Setting::new(value, peerings[side].span);
     if is_same_router {
         let peers = [0, 1].map(|side| stated(side, peerings[side].peer.to_string()));

@@ -1,6 +1,7 @@
 //! Static and connected routes.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
 
 use routeproof_model::{
     Interface, InterfaceAddress, IpNet, Origin, Protocol, Scalar, Span, StaticNextHop, StaticRoute,
@@ -9,7 +10,7 @@ use routeproof_model::{
 use super::Findings;
 use crate::contents::Contents;
 use crate::difference::both_names;
-use crate::pairing::{Pairing, Tables};
+use crate::pairing::{Pairing, Tables, is_same_router};
 use crate::{Kind, Link, Side};
 
 /// For each prefix, each side's routes in words, with their lines.
@@ -84,6 +85,28 @@ pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, contents: &[
         let difference = findings.comparison.unpaired(Kind::ConnectedRoute, "connected route", subject, side, it);
         difference.link = Some(link);
         held.iter().for_each(|content| difference.holding(content));
+    }
+}
+
+/// A backup router has addresses of its own in each subnet, but the same router must keep them.
+pub(super) fn compare_hosts(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+    let mut subnets: BTreeMap<IpNet, [BTreeMap<IpAddr, Span>; 2]> = BTreeMap::new();
+    for (side, router) in pairing.routers.into_iter().enumerate().filter(|_| is_same_router(pairing.routers)) {
+        for own in router.addresses(tables.name) {
+            subnets.entry(own.net.trunc()).or_default()[side].insert(own.net.addr(), own.span);
+        }
+    }
+    for (subnet, hosts) in subnets {
+        if hosts.iter().any(BTreeMap::is_empty) || hosts[0].keys().eq(hosts[1].keys()) {
+            continue;
+        }
+        let sides = hosts.map(|own| {
+            let value = own.keys().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+            Side { lines: own.into_values().collect(), ..Side::named(subnet, Span::default()).with_value(value) }
+        });
+        let stated = sides.each_ref().map(|side| side.lines.first().copied().unwrap_or_default());
+        let subject = tables.subject(format!("connected route {subnet}"));
+        findings.setting(Kind::ConnectedRoute, "the router's own address", subject, sides, stated);
     }
 }
 
