@@ -108,7 +108,8 @@ impl<'a> Definitions<'a> {
 
     /// The definitions of this name. With a `*`, all that start as it does, which is no fewer than a router takes.
     fn named<'s>(&'s self, name: &'s str) -> impl Iterator<Item = &'s (Kind, Block<'a>)> {
-        let start = name.split_once('*').map(|(start, _)| start);
+        // `*:100` is a pattern of communities.
+        let start = name.split_once('*').filter(|(_, rest)| !rest.starts_with(':')).map(|(start, _)| start);
         let later = self.blocks.range::<str, _>((Bound::Included(start.unwrap_or(name)), Bound::Unbounded));
         let fitting = later.take_while(move |(own, _)| start.map_or(**own == name, |start| own.starts_with(start)));
         fitting.flat_map(|(_, alike)| alike)
