@@ -1,5 +1,6 @@
 //! StructuralDiff: compares settings by their effective values.
 
+mod networks;
 mod ospf;
 mod peerings;
 mod routes;
@@ -28,6 +29,9 @@ pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, compa
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.
         if let Some(kind) = [Kind::Bgp, Kind::RoutePolicy].into_iter().find(|&kind| options.wants(kind)) {
             peerings::unpaired(tables, &contents, kind, &mut findings);
+        }
+        if options.wants(Kind::Redistribution) {
+            networks::compare(pairing, tables, &mut findings);
         }
         if options.wants(Kind::StaticRoute) {
             routes::compare_static(pairing, tables, &mut findings);

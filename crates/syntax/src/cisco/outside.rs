@@ -28,6 +28,12 @@ static FILTERS: Phrases<bool> = Phrases::new(&[
     (false, "ip access-list log-update, ip access-list logging"),
 ]);
 
+/// With `no`, these stop routing, or a protocol whose config may still be in the file. `false` marks a mere option.
+static SWITCHES: Phrases<bool> = Phrases::new(&[
+    (true, "feature bgp, feature ospf, feature ospfv3, ip forwarding, ip routing"),
+    (false, "ip routing protocol"),
+]);
+
 /// Statements of OSPF, which may stand in a block that is not expanded or may have lost their own.
 static OF_OSPF: Phrases<()> = Phrases::new(&[(
     (),
@@ -97,6 +103,9 @@ impl<'a> Outside<'a> {
         let is_of_ospf = |line: &Line| OF_OSPF.find(line.command().1).is_some() && !line.text.contains("name-lookup");
         if !matches!(global, Some(Global::Igp(_))) && body.iter().chain([&line]).any(is_of_ospf) {
             notes.sections.add(Area::Ospf, &format!("OSPF in {name}"), line.span, (heading, &contents));
+        }
+        if line.command().0 && SWITCHES.find(line.command().1) == Some(true) {
+            notes.sections.add(Area::Sessions, "routing that is switched off", line.span, line.command().1);
         }
         if let Some(head) = block.head {
             self.read_suspect(head, &contents);

@@ -1,11 +1,11 @@
 //! `rib-group`: the routes that one table shares with others.
 
-use routeproof_model::{Family, Problem, Protocol, Setting};
+use routeproof_model::{Area, Family, Problem, Protocol, Setting, Vrf};
 use rustc_hash::FxHashMap;
 
 use super::instances::{Instance, open_protocols, unicast_table};
-use super::notes::Notes;
-use super::tree::Node;
+use super::notes::{Notes, place_of};
+use super::tree::{Node, Order};
 
 /// What enters an instance's unicast tables from elsewhere.
 #[derive(Default)]
@@ -26,7 +26,10 @@ pub(super) fn by_instance<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> FxHashMa
             let uses = section.subtree().filter(|node| node.word() == "rib-group");
             for (statement, name) in uses.flat_map(|node| node.subtree().skip(1).map(move |name| (node, name))) {
                 match root.at(&["routing-options", "rib-groups", name.word()]) {
-                    Some(group) => share(instance, section, statement, group, &mut inflows),
+                    Some(group) => {
+                        share(instance, section, statement, group, &mut inflows);
+                        note_offers(root, instance, statement, group, notes);
+                    }
                     None if name.is_leaf() => {
                         let message = format!("the rib-group `{}` is not defined", name.word());
                         notes.warnings.push(Problem::new(name.span(), message));
@@ -64,5 +67,25 @@ fn share<'t>(
         }
         inflow.protocols.extend(protocols.iter().map(|&protocol| Setting::new(protocol, statement.span())));
         inflow.unknown.extend(protocols.is_empty().then_some(statement));
+    }
+}
+
+/// Files a use of a group that gives routes to a table whose BGP or OSPF may export them.
+fn note_offers<'t>(root: Node<'t>, source: Instance<'t>, statement: Node<'t>, group: Node<'t>, notes: &mut Notes<'t>) {
+    // These routes are copied into the model.
+    if statement.parent().word() == "static" && !group.has("import-policy") {
+        return;
+    }
+    let targets = group.each("import-rib").enumerate().filter_map(|(place, table)| {
+        unicast_table(table.word()).filter(|&(target, _)| place > 0 || target != source.name)
+    });
+    for (target, family) in targets {
+        let instance = if target == Vrf::DEFAULT { Some(root) } else { root.at(&["routing-instances", target]) };
+        let mut protocols = instance.into_iter().flat_map(|node| node.each("protocols"));
+        if protocols.any(|node| matches!(node.word(), "bgp" | "ospf" | "ospf3")) {
+            let policy = group.get("import-policy").map(|it| (it.digest(Order::Everywhere), notes.definitions_in(it)));
+            let meaning = (place_of(statement), target, family, policy);
+            notes.sections.add(Area::Redistribution, "routes shared by rib-groups", statement.span(), meaning);
+        }
     }
 }

@@ -145,7 +145,7 @@ impl<'t> Reader<'_, 't> {
             let has_options = matches!(node.word(), "as-path" | "preference" | "metric" | "tag");
             let is_value = block.is_keyword() && block.bare_number().is_some_and(|value| value.word() == node.word());
             if node.is_outside() || node.word() == "policy" {
-                let area = if matches!(node.word(), "policy" | "no-install") { Area::StaticRoute } else { Area::Other };
+                let area = if decides_route(node) { Area::StaticRoute } else { Area::Other };
                 self.notes.outside_with_definitions(area, &self.section, node);
             } else if has_options {
                 self.survey(node);
@@ -158,6 +158,18 @@ impl<'t> Reader<'_, 't> {
     fn not_known(&mut self, node: Node<'t>) {
         let place = super::notes::place_of(node);
         self.unknown.push(self.notes.unmodelled_given(node, "this option of a route is not known", place));
+    }
+}
+
+/// Whether an option bears on when the route is there, or on its path. A default counts only where it undoes another.
+fn decides_route(option: Node) -> bool {
+    let undoes = |word| option.ancestry().take(4).any(|above| above.at(&["defaults", word]).is_some());
+    match option.word() {
+        "policy" | "no-install" | "passive" | "brief" => true,
+        "install" => undoes("no-install"),
+        "active" => undoes("passive"),
+        "full" => undoes("brief"),
+        _ => false,
     }
 }
 

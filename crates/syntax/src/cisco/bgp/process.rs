@@ -59,10 +59,12 @@ impl<'a> Reader<'_, 'a> {
                 Ok(())
             }
             Some(Command::Outside(area)) => {
-                self.note_text(area, head, (scope, mood), entry.words, &entry.body());
                 if head == "bgp network import-check" {
                     self.process.instance(scope.vrf, span).settings.network_needs_route = Some(!negated);
-                } else if mood == Mood::Set {
+                    return Ok(());
+                }
+                self.note_text(area, head, (scope, mood), entry.words, &entry.body());
+                if mood == Mood::Set {
                     scope.note_outside(whole, &mut self.notes.obstacles);
                 }
                 Ok(())
