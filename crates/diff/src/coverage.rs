@@ -3,10 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use routeproof_model::{Area, Cond, Direction, Fingerprint, Match, Node, Policy, Router, Section, Span, Unmodelled};
+use routeproof_model::{Area, Direction, Match, Node, Policy, Router, Section, Span, Unmodelled};
 
 use crate::pairing::{Pairing, attached};
-use crate::{Comparison, Kind, NotCompared, Open, Options, Subject};
+use crate::{Comparison, Kind, NotCompared, Open, Options, Subject, unused_lists};
 
 pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Comparison) {
     sections(pairing.routers, options, comparison);
@@ -23,7 +23,7 @@ pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Com
     for (name, spans) in unused.into_iter().filter(|(name, _)| is_changed(name)) {
         comparison.not_compared.push(NotCompared { name: name.into(), is_policy: true, spans });
     }
-    unused_lists(pairing, comparison);
+    unused_lists::name(pairing, comparison);
     // Those on a peering are weighed with its filters, if the filters are compared.
     let loose = pairing
         .routers
@@ -37,56 +37,8 @@ pub(crate) fn account(pairing: &Pairing, options: &Options, comparison: &mut Com
     }
 }
 
-/// Lists that both sides have and that differ, but that only something outside the model can use.
-fn unused_lists(pairing: &Pairing, comparison: &mut Comparison) {
-    let contents = pairing.routers.map(|router| {
-        let mut contents: BTreeMap<&str, Vec<&Cond>> = BTreeMap::new();
-        router.lists.iter().for_each(|(name, list)| contents.entry(name).or_default().push(list));
-        contents
-    });
-    let paired: BTreeSet<&str> = pairing.lists.pairs.iter().map(|(pair, _)| pair[0].0).collect();
-    let shared = contents[0].iter().filter_map(|(name, left)| Some((*name, [left, contents[1].get(name)?])));
-    let changed: Vec<_> = shared
-        .filter(|(name, [left, right])| !paired.contains(name) && Fingerprint::of(left) != Fingerprint::of(right))
-        .collect();
-    if changed.is_empty() {
-        return;
-    }
-    let used = pairing.routers.map(lines_in_use);
-    for (name, both) in changed {
-        let is_unused = |side: usize| both[side].iter().any(|list| !used[side].contains(&list.first_line()));
-        if is_unused(0) && is_unused(1) {
-            let spans = both.map(|lists| Some(lists[0].first_line()));
-            comparison.not_compared.push(NotCompared { name: name.into(), is_policy: true, spans });
-        }
-    }
-}
-
-/// Among them is the first line of each list that a policy or an ACL uses.
-fn lines_in_use(router: &Router) -> BTreeSet<Span> {
-    let mut lines = BTreeSet::new();
-    Node::walk(policies(router).flat_map(|policy| policy.body()).map(Node::Stmt), |node| {
-        if let Node::Cond(cond) = node {
-            lines.insert(cond.first_line());
-        }
-    });
-    let mut groups = BTreeSet::new();
-    for rule in router.acls.iter().flat_map(|acl| acl.rules()) {
-        lines.insert(rule.span);
-        rule.matches.walk(&mut |part| match part {
-            Match::At(line, _) => {
-                lines.insert(*line);
-                true
-            }
-            Match::Group(group) => groups.insert(Arc::as_ptr(group)),
-            _ => true,
-        });
-    }
-    lines
-}
-
 /// Each policy once, named or not.
-fn policies(router: &Router) -> impl Iterator<Item = &Arc<Policy>> {
+pub(crate) fn policies(router: &Router) -> impl Iterator<Item = &Arc<Policy>> {
     let originating =
         router.vrfs.iter().flat_map(|vrf| &vrf.bgp).flat_map(|bgp| &bgp.originations).map(|it| &it.policy);
     let into_ospf = router.ospf.iter().map(|ospf| &ospf.redistribution);

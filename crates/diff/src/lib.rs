@@ -11,6 +11,7 @@ mod fleet;
 mod pairing;
 mod semantic;
 mod structural;
+mod unused_lists;
 mod waivers;
 
 use routeproof_model::{Problem, Router, Sources};
