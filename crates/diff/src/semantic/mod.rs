@@ -18,7 +18,7 @@ use routeproof_symbolic::Cache;
 use crate::pairing::Pairing;
 use crate::{Comparison, Options};
 pub(crate) use pair::may_differ;
-pub(crate) use questions::{decides_next_hop, subject_matter};
+pub(crate) use questions::{decides_next_hop, decides_weight, subject_matter};
 
 pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, comparison: &mut Comparison) {
     let questions = questions::list(pairing, options, comparison);

@@ -221,13 +221,13 @@ impl Exchanges<'_> {
     }
 
     fn import(&self, side: usize) -> Arc<Policy> {
-        let exchange = self.both[side];
-        pipeline::filters_only(
-            exchange,
-            Direction::Import,
-            self.peerings[side].span,
-            exchange.import.afterwards.clone(),
-        )
+        let (exchange, span) = (self.both[side], self.peerings[side].span);
+        let filters = pipeline::filters_only(exchange, Direction::Import, span, exchange.import.afterwards.clone());
+        if !decides_weight(self.both) {
+            return filters;
+        }
+        let start = Stmt::set(Scalar::Weight, exchange.import.weight.value.into(), exchange.import.weight.span);
+        Policy::new(filters.name().as_str(), span, [&[start], filters.body()].concat())
     }
 
     /// The export filters, between the peering's presets and the changes that hide some of theirs from the peer.
@@ -270,7 +270,11 @@ impl Exchanges<'_> {
         }
         // Where a filter's prepends stand beside the router's own AS depends on the vendor.
         let [left, right] = self.both.map(|it| &it.export.own_path.value);
-        if left == right && self.both.iter().any(|it| does(it, |action| matches!(action, Action::PrependOutermost(_))))
+        if left == right
+            && self
+                .both
+                .iter()
+                .any(|it| does(&it.export.filters, |action| matches!(action, Action::PrependOutermost(_))))
         {
             tail.push(Stmt::Do(Action::EditPathBeneath(routeproof_model::PathEdit::Prepend(left.clone())), nowhere));
         }
@@ -310,17 +314,28 @@ impl Exchanges<'_> {
 
 /// Whether an export filter sets the next hop, so that it can stand in for a setting such as `next-hop-self`.
 pub(crate) fn decides_next_hop(exchanges: [&Exchange; 2]) -> bool {
-    let sets_it = |exchange: &&Exchange| does(exchange, |action| matches!(action, Action::Set(Scalar::NextHop, _)));
+    let sets_it = |exchange: &&Exchange| {
+        does(&exchange.export.filters, |action| matches!(action, Action::Set(Scalar::NextHop, _)))
+    };
     filters_differ(exchanges) && exchanges.iter().any(sets_it)
+}
+
+/// Whether the peerings' weights differ, and an import filter may make up for that.
+pub(crate) fn decides_weight(exchanges: [&Exchange; 2]) -> bool {
+    let [left, right] = exchanges.map(|it| &it.import);
+    let sets_it = |filters| does(filters, |action| matches!(action, Action::Set(Scalar::Weight, _)));
+    left.weight.value != right.weight.value
+        && Fingerprint::of(&left.filters) != Fingerprint::of(&right.filters)
+        && (sets_it(&left.filters) || sets_it(&right.filters))
 }
 
 fn filters_differ([left, right]: [&Exchange; 2]) -> bool {
     Fingerprint::of(&left.export.filters) != Fingerprint::of(&right.export.filters)
 }
 
-fn does(exchange: &Exchange, wanted: impl Fn(&Action) -> bool) -> bool {
+fn does(filters: &[Filter], wanted: impl Fn(&Action) -> bool) -> bool {
     let mut found = false;
-    let statements = exchange.export.filters.iter().flat_map(|filter| filter.policy.body());
+    let statements = filters.iter().flat_map(|filter| filter.policy.body());
     Node::walk(statements.map(Node::Stmt), |node| {
         found |= matches!(node, Node::Stmt(Stmt::Do(action, _)) if wanted(action))
     });

@@ -94,10 +94,7 @@ pub(super) fn compare(
                 .filter(|(l, r)| l.value.value != r.value.value)
             {
                 // The filters' own comparison then covers it.
-                if left.name == NEXT_HOP
-                    && options.wants(Kind::RoutePolicy)
-                    && semantic::decides_next_hop([ours, theirs])
-                {
+                if options.wants(Kind::RoutePolicy) && is_left_to_filters(left.name, [ours, theirs]) {
                     continue;
                 }
                 let is_rule = !left.value.span.is_somewhere() && !right.value.span.is_somewhere();
@@ -145,6 +142,15 @@ fn addresses(routers: [&Router; 2], tables: &Tables, peerings: [&Peering; 2], ab
     }
 }
 
+fn is_left_to_filters(setting: &str, exchanges: [&Exchange; 2]) -> bool {
+    match setting {
+        NEXT_HOP => semantic::decides_next_hop(exchanges),
+        WEIGHT => semantic::decides_weight(exchanges),
+        _ => false,
+    }
+}
+
+const WEIGHT: &str = "weight";
 const NEXT_HOP: &str = "next hop";
 const FAMILIES: &str = "address families";
 const DEFAULT_ROUTE: &str = "default-originate";
@@ -227,7 +233,7 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange, roles: &
             .adopted(inbound, |own, other| own.import.first_as = other.import.first_as.clone()),
         stated("prepend on import", prepend, |path| roles.path(path)),
         stated("default local preference", local_pref, |value| value.unwrap_or(100).to_string()),
-        stated("weight", weight, u32::to_string),
+        stated(WEIGHT, weight, u32::to_string),
         stated("reflection between clients", no_client_to_client, |&off| yes_or_no(&!off)),
         stated("filters change reflected routes", reflected_changes, |changes| changes_words(*changes).into())
             .adopted(outbound, |own, other| own.export.reflected_changes = other.export.reflected_changes.clone()),
