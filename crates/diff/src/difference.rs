@@ -297,19 +297,26 @@ impl Comparison {
         &mut self.differences[place]
     }
 
-    /// Joins what is open for one cause.
     pub(crate) fn leave_open(&mut self, subjects: &[Subject], cause: Result<Vec<Arc<Unmodelled>>, String>) {
-        match self.open.iter_mut().find(|open| open.cause == cause && open.lines.is_empty()) {
-            Some(open) => add_subjects(&mut open.subjects, subjects),
-            None => self.open.push(Open { subjects: subjects.to_vec(), cause, lines: Vec::new() }),
-        }
+        self.open.push(Open { subjects: subjects.to_vec(), cause, lines: Vec::new() });
     }
-}
 
-pub(crate) fn add_subjects(known: &mut Vec<Subject>, more: &[Subject]) {
-    for subject in more {
-        if !known.contains(subject) {
-            known.push(subject.clone());
+    /// Joins what is open for one cause, and lists each subject once. Doing so as they come would take quadratic time.
+    pub(crate) fn tidy(&mut self) {
+        let mut places = BTreeMap::new();
+        for open in std::mem::take(&mut self.open) {
+            let lines = |lines: &Vec<Arc<Unmodelled>>| lines.iter().map(|it| (it.span, it.key)).collect::<Vec<_>>();
+            let cause = open.cause.as_ref().map(lines).map_err(String::clone);
+            let place = *places.entry((cause, open.lines.clone())).or_insert(self.open.len());
+            match self.open.get_mut(place).filter(|_| open.lines.is_empty()) {
+                Some(known) => known.subjects.extend(open.subjects),
+                None => self.open.push(open),
+            }
+        }
+        let differing = self.differences.iter_mut().map(|it| &mut it.subjects);
+        for subjects in differing.chain(self.open.iter_mut().map(|it| &mut it.subjects)) {
+            let mut seen = BTreeSet::new();
+            subjects.retain(|subject| seen.insert(subject.clone()));
         }
     }
 }

@@ -68,6 +68,7 @@ fn compare_pair(routers: [&Router; 2], options: &Options, cache: &Cache, used: &
     }
     structural::compare(&pairing, options, cache, &mut comparison);
     coverage::account(&pairing, options, &mut comparison);
+    comparison.tidy();
     comparison
 }
 

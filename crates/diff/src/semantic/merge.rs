@@ -8,7 +8,6 @@ use routeproof_symbolic::{Case, Constants, Result};
 use super::causes::Cause;
 use super::pair::{Answer, Found};
 use super::questions::Question;
-use crate::difference::add_subjects;
 use crate::{Comparison, Detail, Difference, Kind, Routes, Subject};
 
 struct Merged {
@@ -38,7 +37,7 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
             let place = *places.entry((found.kind, found.cause.clone(), owner)).or_insert(merged.len());
             match merged.get_mut(place) {
                 Some(known) => {
-                    add_subjects(&mut known.subjects, &question.subjects);
+                    known.subjects.extend_from_slice(&question.subjects);
                     known.more.extend(found.cases);
                     known.effects.insert(found.effect);
                     known.contents.extend(found.content);

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::redistribution;
 use super::suppliers::{Share, shares};
-use crate::difference::{add_subjects, both_names};
+use crate::difference::both_names;
 use crate::pairing::{Pairing, Tables};
 use crate::{Comparison, Kind, Options, Subject};
 
@@ -84,7 +84,7 @@ impl Questions {
         }
         let key = Fingerprint::of(&(kind, policies, family, domain, reach, lines));
         match self.places.get(&key) {
-            Some(&place) => add_subjects(&mut self.list[place].subjects, &question.subjects),
+            Some(&place) => self.list[place].subjects.extend(question.subjects),
             None => {
                 self.places.insert(key, self.list.len());
                 self.list.push(question);

@@ -13,7 +13,6 @@ use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
 use crate::contents::Contents;
-use crate::difference::add_subjects;
 use crate::pairing::Pairing;
 use crate::{Comparison, Detail, Difference, Kind, Options, Side, Subject};
 pub(crate) use ospf::processes as ospf_processes;
@@ -118,7 +117,7 @@ impl Findings<'_> {
         let place = *self.places.entry(cause).or_insert(differences.len());
         match differences.get_mut(place) {
             Some(known) => {
-                add_subjects(&mut known.subjects, &[subject]);
+                known.subjects.push(subject);
                 for ((known, side), _) in
                     known.sides.iter_mut().flatten().zip(sides).zip(stated).filter(|(_, line)| line.is_somewhere())
                 {
