@@ -4,12 +4,14 @@
 //! `structural` compares settings by their effective values, and `coverage` accounts for all that none has looked at.
 
 mod acls;
+mod contents;
 mod coverage;
 mod difference;
 mod fleet;
 mod pairing;
 mod semantic;
 mod structural;
+mod unused_lists;
 mod waivers;
 
 use routeproof_model::{Problem, Router, Sources};
@@ -33,6 +35,8 @@ pub struct Options {
     pub fragments: bool,
     /// Compare every rule of an ACL with every rule of the other. This is the benchmark's baseline.
     pub all_pairs: bool,
+    /// Waivers are to be drafted or applied. Without it, [`Difference::digest`] covers too little for them.
+    pub for_waivers: bool,
 }
 
 impl Options {
@@ -64,6 +68,7 @@ fn compare_pair(routers: [&Router; 2], options: &Options, cache: &Cache, used: &
     }
     structural::compare(&pairing, options, cache, &mut comparison);
     coverage::account(&pairing, options, &mut comparison);
+    comparison.tidy();
     comparison
 }
 

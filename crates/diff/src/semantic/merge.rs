@@ -8,13 +8,13 @@ use routeproof_symbolic::{Case, Constants, Result};
 use super::causes::Cause;
 use super::pair::{Answer, Found};
 use super::questions::Question;
-use crate::difference::add_subjects;
 use crate::{Comparison, Detail, Difference, Kind, Routes, Subject};
 
 struct Merged {
     first: Found,
     subjects: Vec<Subject>,
     effects: BTreeSet<u64>,
+    contents: BTreeSet<u64>,
     more: Vec<Case>,
 }
 
@@ -37,12 +37,14 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
             let place = *places.entry((found.kind, found.cause.clone(), owner)).or_insert(merged.len());
             match merged.get_mut(place) {
                 Some(known) => {
-                    add_subjects(&mut known.subjects, &question.subjects);
+                    known.subjects.extend_from_slice(&question.subjects);
                     known.more.extend(found.cases);
                     known.effects.insert(found.effect);
+                    known.contents.extend(found.content);
                 }
                 None => merged.push(Merged {
                     effects: [found.effect].into(),
+                    contents: found.content.into_iter().collect(),
                     first: found,
                     subjects: question.subjects.clone(),
                     more: Vec::new(),
@@ -64,7 +66,10 @@ pub(super) fn report(questions: &[Question], answers: Vec<Result<Answer>>, compa
     }
 }
 
-fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Constants) -> Result<Difference> {
+fn difference(
+    Merged { first, subjects, effects, contents, more }: Merged,
+    constants: &Constants,
+) -> Result<Difference> {
     let (prefixes, conditions) = constants.state(first.cases.into_iter().chain(more))?;
     let by_default = first.kind == Kind::Bgp
         && match &first.cause {
@@ -80,5 +85,5 @@ fn difference(Merged { first, subjects, effects, more }: Merged, constants: &Con
     let routes = Routes { prefixes, conditions, example: first.example, is_remainder: first.cause == Cause::Remainder };
     let (sides, detail) = (first.sides.map(Some), Detail::Routes(Box::new(routes)));
     let plain = Difference::new(first.kind, subjects[0].clone(), sides, detail);
-    Ok(Difference { subjects, by_default, effects, blamed, ..plain })
+    Ok(Difference { subjects, by_default, effects, contents, blamed, ..plain })
 }

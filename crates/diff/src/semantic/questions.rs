@@ -1,17 +1,18 @@
 //! The pairs of policies to compare, each with the routes that matter for it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use routeproof_model::pipeline::{self, starting_values};
 use routeproof_model::{
-    Action, Cond, Direction, Exchange, Family, Filter, Fingerprint, Learned, Node, Peering, PeeringKind, Policy,
-    Protocol, Scalar, Span, Stmt, Test, origination,
+    Action, Changes, Cond, Direction, Exchange, Family, Filter, Fingerprint, Learned, Node, Peering, PeeringKind,
+    Policy, Protocol, Scalar, Span, Stmt, Test, origination,
 };
 use rustc_hash::FxHashMap;
 
 use super::redistribution;
-use crate::difference::{add_subjects, both_names};
+use super::suppliers::{Share, shares};
+use crate::difference::both_names;
 use crate::pairing::{Pairing, Tables};
 use crate::{Comparison, Kind, Options, Subject};
 
@@ -83,7 +84,7 @@ impl Questions {
         }
         let key = Fingerprint::of(&(kind, policies, family, domain, reach, lines));
         match self.places.get(&key) {
-            Some(&place) => add_subjects(&mut self.list[place].subjects, &question.subjects),
+            Some(&place) => self.list[place].subjects.extend(question.subjects),
             None => {
                 self.places.insert(key, self.list.len());
                 self.list.push(question);
@@ -107,11 +108,21 @@ fn written_at(stmt: &Stmt, lines: &mut Vec<usize>) {
 pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Comparison) -> Vec<Question> {
     let mut questions = Questions::default();
     for tables in &pairing.tables {
+        let mut divided: BTreeMap<Family, Vec<Share>> = BTreeMap::new();
         for (peerings, _) in &tables.peerings.pairs {
             for family in Family::ALL {
                 if let [Some(left), Some(right)] = peerings.map(|peering| peering.exchange(family)) {
                     let exchanges = Exchanges { tables, peerings: *peerings, both: [left, right] };
-                    exchanges.ask(pairing, options, &mut questions);
+                    exchanges.ask(options, &mut questions);
+                    if matches!(offers_others(tables), [true, false] | [false, true])
+                        && options.wants(Kind::Redistribution)
+                    {
+                        for share in
+                            divided.entry(family).or_insert_with(|| shares(pairing, tables, family, comparison))
+                        {
+                            questions.ask(redistribution::onto_peering(pairing, &exchanges, share));
+                        }
+                    }
                 }
             }
         }
@@ -152,6 +163,10 @@ pub(super) fn list(pairing: &Pairing, options: &Options, comparison: &mut Compar
     questions.list
 }
 
+fn offers_others(tables: &Tables) -> [bool; 2] {
+    tables.vrfs.map(|vrf| vrf.and_then(|it| it.bgp.as_ref()).is_some_and(|it| it.exports_other_protocols))
+}
+
 fn as_policy(name: &str, list: &Cond) -> Arc<Policy> {
     let nowhere = Span::default();
     let permit = Stmt::when(list.clone(), vec![Stmt::decide(true, nowhere)], nowhere);
@@ -172,7 +187,7 @@ impl Exchanges<'_> {
         Question::new(kind, subject, policies, &[self.both[0].family])
     }
 
-    fn ask(&self, pairing: &Pairing, options: &Options, questions: &mut Questions) {
+    fn ask(&self, options: &Options, questions: &mut Questions) {
         // A value that both give every received route is the only one that their filters can see.
         let [left, right] = self.both.map(starting_values);
         let common = left.iter().filter(|own| right.iter().any(|other| (own.0, own.1) == (other.0, other.1)));
@@ -180,11 +195,9 @@ impl Exchanges<'_> {
         let import = self.question(Kind::RoutePolicy, Direction::Import, [0, 1].map(|side| self.import(side)));
         let export = self.question(Kind::RoutePolicy, Direction::Export, [0, 1].map(|side| self.export(side)));
         let export = export.within(self.sendable());
-        let offers_others =
-            self.tables.vrfs.map(|vrf| vrf.and_then(|it| it.bgp.as_ref()).is_some_and(|it| it.exports_other_protocols));
         let consistent =
             Cond::Any(vec![Cond::All(vec![bgp_routes(), !is_local()]), Cond::All(vec![!bgp_routes(), is_local()])]);
-        let export = match offers_others {
+        let export = match offers_others(self.tables) {
             [true, true] => export.within([consistent]).with_other_protocols(!bgp_routes(), options),
             _ if !options.wants(Kind::RoutePolicy) => None,
             [false, false] => Some(export),
@@ -192,9 +205,6 @@ impl Exchanges<'_> {
         };
         let import = options.wants(Kind::RoutePolicy).then(|| import.within(received));
         import.into_iter().chain(export).for_each(|question| questions.ask(question));
-        if offers_others[0] != offers_others[1] && options.wants(Kind::Redistribution) {
-            questions.ask(redistribution::onto_peering(pairing, self));
-        }
         if options.wants(Kind::Bgp) {
             self.ask_around_filters(options, questions);
         }
@@ -211,24 +221,41 @@ impl Exchanges<'_> {
     }
 
     fn import(&self, side: usize) -> Arc<Policy> {
-        let exchange = self.both[side];
-        pipeline::filters_only(
-            exchange,
-            Direction::Import,
-            self.peerings[side].span,
-            exchange.import.afterwards.clone(),
-        )
+        let (exchange, span) = (self.both[side], self.peerings[side].span);
+        let filters = pipeline::filters_only(exchange, Direction::Import, span, exchange.import.afterwards.clone());
+        if !decides_weight(self.both) {
+            return filters;
+        }
+        let start = Stmt::set(Scalar::Weight, exchange.import.weight.value.into(), exchange.import.weight.span);
+        Policy::new(filters.name().as_str(), span, [&[start], filters.body()].concat())
     }
 
     /// The export filters, between the peering's presets and the changes that hide some of theirs from the peer.
     pub fn export(&self, side: usize) -> Arc<Policy> {
         let exchange = self.both[side];
-        let filters =
-            pipeline::filters_only(exchange, Direction::Export, self.peerings[side].span, self.after_export(side));
+        let filters = self.export_filters(side);
         if exchange.export.presets.is_empty() || !filters_differ(self.both) {
             return filters;
         }
         Policy::new(filters.name().as_str(), filters.span(), [&exchange.export.presets, filters.body()].concat())
+    }
+
+    /// A filter cannot stand in for a next-hop setting on the reflected routes that it may not change.
+    fn export_filters(&self, side: usize) -> Arc<Policy> {
+        let (exchange, span) = (self.both[side], self.peerings[side].span);
+        let filters =
+            |exchange: &Exchange| pipeline::filters_only(exchange, Direction::Export, span, self.after_export(side));
+        let is_held =
+            |it: &&Exchange| it.kind.value.is_internal() && it.export.reflected_changes.value == Changes::None;
+        if !(exchange.kind.value.is_internal() && self.both.iter().any(is_held) && decides_next_hop(self.both)) {
+            return filters(exchange);
+        }
+        let mut reflecting = exchange.clone();
+        reflecting.export.filters.iter_mut().for_each(|it| it.changes = exchange.export.reflected_changes.value);
+        let (reflected, others) = (filters(&reflecting), filters(exchange));
+        let cond = Cond::between(Scalar::Learned, Learned::Ibgp as u128, Learned::Client as u128);
+        let (then, otherwise) = (reflected.body().to_vec(), others.body().to_vec());
+        Policy::new(others.name().as_str(), span, vec![Stmt::If { cond, then, otherwise, span: Span::default() }])
     }
 
     fn after_export(&self, side: usize) -> Vec<Stmt> {
@@ -243,7 +270,11 @@ impl Exchanges<'_> {
         }
         // Where a filter's prepends stand beside the router's own AS depends on the vendor.
         let [left, right] = self.both.map(|it| &it.export.own_path.value);
-        if left == right && self.both.iter().any(|it| does(it, |action| matches!(action, Action::PrependOutermost(_))))
+        if left == right
+            && self
+                .both
+                .iter()
+                .any(|it| does(&it.export.filters, |action| matches!(action, Action::PrependOutermost(_))))
         {
             tail.push(Stmt::Do(Action::EditPathBeneath(routeproof_model::PathEdit::Prepend(left.clone())), nowhere));
         }
@@ -283,17 +314,28 @@ impl Exchanges<'_> {
 
 /// Whether an export filter sets the next hop, so that it can stand in for a setting such as `next-hop-self`.
 pub(crate) fn decides_next_hop(exchanges: [&Exchange; 2]) -> bool {
-    let sets_it = |exchange: &&Exchange| does(exchange, |action| matches!(action, Action::Set(Scalar::NextHop, _)));
+    let sets_it = |exchange: &&Exchange| {
+        does(&exchange.export.filters, |action| matches!(action, Action::Set(Scalar::NextHop, _)))
+    };
     filters_differ(exchanges) && exchanges.iter().any(sets_it)
+}
+
+/// Whether the peerings' weights differ, and an import filter may make up for that.
+pub(crate) fn decides_weight(exchanges: [&Exchange; 2]) -> bool {
+    let [left, right] = exchanges.map(|it| &it.import);
+    let sets_it = |filters| does(filters, |action| matches!(action, Action::Set(Scalar::Weight, _)));
+    left.weight.value != right.weight.value
+        && Fingerprint::of(&left.filters) != Fingerprint::of(&right.filters)
+        && (sets_it(&left.filters) || sets_it(&right.filters))
 }
 
 fn filters_differ([left, right]: [&Exchange; 2]) -> bool {
     Fingerprint::of(&left.export.filters) != Fingerprint::of(&right.export.filters)
 }
 
-fn does(exchange: &Exchange, wanted: impl Fn(&Action) -> bool) -> bool {
+fn does(filters: &[Filter], wanted: impl Fn(&Action) -> bool) -> bool {
     let mut found = false;
-    let statements = exchange.export.filters.iter().flat_map(|filter| filter.policy.body());
+    let statements = filters.iter().flat_map(|filter| filter.policy.body());
     Node::walk(statements.map(Node::Stmt), |node| {
         found |= matches!(node, Node::Stmt(Stmt::Do(action, _)) if wanted(action))
     });

@@ -1,5 +1,6 @@
 //! StructuralDiff: compares settings by their effective values.
 
+mod networks;
 mod ospf;
 mod peerings;
 mod routes;
@@ -11,27 +12,32 @@ use routeproof_model::{Fingerprint, Setting, Span};
 use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
-use crate::difference::add_subjects;
+use crate::contents::Contents;
 use crate::pairing::Pairing;
 use crate::{Comparison, Detail, Difference, Kind, Options, Side, Subject};
 pub(crate) use ospf::processes as ospf_processes;
 
 pub(crate) fn compare(pairing: &Pairing, options: &Options, cache: &Cache, comparison: &mut Comparison) {
     let mut findings = Findings { comparison, places: FxHashMap::default() };
+    let contents = pairing.routers.map(Contents::new);
     for tables in &pairing.tables {
         if options.wants(Kind::Bgp) {
-            peerings::compare(pairing.routers, tables, cache, &mut findings);
+            peerings::compare(pairing.routers, tables, options, cache, &mut findings);
             tuning::compare_bgp(pairing.routers, tables, &mut findings);
         }
         // Whatever is asked about BGP cannot be answered for a peering that has no partner.
         if let Some(kind) = [Kind::Bgp, Kind::RoutePolicy].into_iter().find(|&kind| options.wants(kind)) {
-            peerings::unpaired(tables, kind, &mut findings);
+            peerings::unpaired(tables, &contents, kind, &mut findings);
+        }
+        if options.wants(Kind::Redistribution) {
+            networks::compare(pairing, tables, &mut findings);
         }
         if options.wants(Kind::StaticRoute) {
             routes::compare_static(pairing, tables, &mut findings);
         }
         if options.wants(Kind::ConnectedRoute) {
-            routes::compare_connected(pairing, tables, &mut findings);
+            routes::compare_connected(pairing, tables, &contents, &mut findings);
+            routes::compare_hosts(pairing, tables, &mut findings);
         }
     }
     if options.wants(Kind::Ospf) {
@@ -111,7 +117,7 @@ impl Findings<'_> {
         let place = *self.places.entry(cause).or_insert(differences.len());
         match differences.get_mut(place) {
             Some(known) => {
-                add_subjects(&mut known.subjects, &[subject]);
+                known.subjects.push(subject);
                 for ((known, side), _) in
                     known.sides.iter_mut().flatten().zip(sides).zip(stated).filter(|(_, line)| line.is_somewhere())
                 {

@@ -9,9 +9,10 @@ use routeproof_symbolic::Cache;
 use rustc_hash::FxHashMap;
 
 use super::{About, Findings, yes_or_no};
+use crate::contents::{self, Contents};
 use crate::difference::both_names;
-use crate::pairing::{BY_HAND, Tables};
-use crate::{Kind, Side, semantic};
+use crate::pairing::{BY_HAND, Tables, is_same_router};
+use crate::{Kind, Options, Side, semantic};
 
 type Adopt = fn(&mut Exchange, &Exchange);
 
@@ -33,7 +34,7 @@ impl Stated {
     }
 }
 
-pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
+pub(super) fn unpaired(tables: &Tables, contents: &[Contents; 2], kind: Kind, findings: &mut Findings) {
     for (side, peering) in tables.peerings.singles() {
         let asn = peering.remote_as.value.map(|asn| format!("AS {asn}"));
         let about: Vec<String> = asn.into_iter().chain(peering.description.clone()).collect();
@@ -41,12 +42,8 @@ pub(super) fn unpaired(tables: &Tables, kind: Kind, findings: &mut Findings) {
         findings
             .comparison
             .unpaired(kind, "peering", tables.subject(format!("neighbor {}", peering.peer)), side, it)
-            .holding(&behaviour(peering.exchanges.iter()));
+            .holding(&contents[side].peering(tables.name, peering));
     }
-}
-
-fn behaviour<'a>(exchanges: impl Iterator<Item = &'a Exchange>) -> Fingerprint {
-    Fingerprint::of(&exchanges.map(|it| (it.family, it.kind.value, &it.import, &it.export)).collect::<Vec<_>>())
 }
 
 pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
@@ -54,7 +51,13 @@ pub(super) fn about(tables: &Tables, peerings: [&Peering; 2]) -> About {
     About { kind: Kind::Bgp, subject, names: peerings.map(|it| it.peer.to_string()), lines: peerings.map(|it| it.span) }
 }
 
-pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, findings: &mut Findings) {
+pub(super) fn compare(
+    routers: [&Router; 2],
+    tables: &Tables,
+    options: &Options,
+    cache: &Cache,
+    findings: &mut Findings,
+) {
     if let [Some(left), Some(right)] = tables.vrfs.map(|vrf| vrf?.bgp.as_ref())
         && left.asn != right.asn
     {
@@ -74,7 +77,7 @@ pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, fin
                 let alone =
                     ours.chain(theirs).filter(|it| peerings.iter().any(|own| own.exchange(it.family).is_none()));
                 let defaults = peerings.iter().flat_map(|it| &it.exchanges).flat_map(|it| &it.export.default_originate);
-                difference.holding(&(behaviour(alone), defaults.collect::<Vec<_>>()));
+                difference.holding(&(contents::exchanges(alone), defaults.collect::<Vec<_>>()));
             }
         };
         let roles = [0, 1].map(|side| Roles {
@@ -91,7 +94,7 @@ pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, fin
                 .filter(|(l, r)| l.value.value != r.value.value)
             {
                 // The filters' own comparison then covers it.
-                if left.name == NEXT_HOP && semantic::decides_next_hop([ours, theirs]) {
+                if options.wants(Kind::RoutePolicy) && is_left_to_filters(left.name, [ours, theirs]) {
                     continue;
                 }
                 let is_rule = !left.value.span.is_somewhere() && !right.value.span.is_somewhere();
@@ -114,8 +117,7 @@ pub(super) fn compare(routers: [&Router; 2], tables: &Tables, cache: &Cache, fin
 
 /// A backup router has addresses of its own, but the same router with another address has lost the session.
 fn addresses(routers: [&Router; 2], tables: &Tables, peerings: [&Peering; 2], about: &About, findings: &mut Findings) {
-    let names = routers.map(|router| router.hostname.as_ref().map(|name| name.to_lowercase()));
-    let is_same_router = names[0].is_some() && names[0] == names[1];
+    let is_same_router = is_same_router(routers);
     let stated = |side: usize, value: String| Setting::new(value, peerings[side].span);
     if is_same_router {
         let peers = [0, 1].map(|side| stated(side, peerings[side].peer.to_string()));
@@ -140,6 +142,15 @@ fn addresses(routers: [&Router; 2], tables: &Tables, peerings: [&Peering; 2], ab
     }
 }
 
+fn is_left_to_filters(setting: &str, exchanges: [&Exchange; 2]) -> bool {
+    match setting {
+        NEXT_HOP => semantic::decides_next_hop(exchanges),
+        WEIGHT => semantic::decides_weight(exchanges),
+        _ => false,
+    }
+}
+
+const WEIGHT: &str = "weight";
 const NEXT_HOP: &str = "next hop";
 const FAMILIES: &str = "address families";
 const DEFAULT_ROUTE: &str = "default-originate";
@@ -222,7 +233,7 @@ fn of_exchange(Exchange { family: _, kind, import, export }: &Exchange, roles: &
             .adopted(inbound, |own, other| own.import.first_as = other.import.first_as.clone()),
         stated("prepend on import", prepend, |path| roles.path(path)),
         stated("default local preference", local_pref, |value| value.unwrap_or(100).to_string()),
-        stated("weight", weight, u32::to_string),
+        stated(WEIGHT, weight, u32::to_string),
         stated("reflection between clients", no_client_to_client, |&off| yes_or_no(&!off)),
         stated("filters change reflected routes", reflected_changes, |changes| changes_words(*changes).into())
             .adopted(outbound, |own, other| own.export.reflected_changes = other.export.reflected_changes.clone()),

@@ -1,14 +1,16 @@
 //! Static and connected routes.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::net::IpAddr;
 
 use routeproof_model::{
     Interface, InterfaceAddress, IpNet, Origin, Protocol, Scalar, Span, StaticNextHop, StaticRoute,
 };
 
 use super::Findings;
+use crate::contents::Contents;
 use crate::difference::both_names;
-use crate::pairing::{Pairing, Tables};
+use crate::pairing::{Pairing, Tables, is_same_router};
 use crate::{Kind, Link, Side};
 
 /// For each prefix, each side's routes in words, with their lines.
@@ -53,7 +55,7 @@ fn report_static(routes: ByPrefix, tables: &Tables, findings: &mut Findings) {
     }
 }
 
-pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, contents: &[Contents; 2], findings: &mut Findings) {
     let is_up = |it: &Interface| it.vrf == tables.name && !it.shutdown;
     let subnets =
         pairing.routers.map(|router| router.addresses(tables.name).map(|it| it.net.trunc()).collect::<BTreeSet<_>>());
@@ -62,7 +64,7 @@ pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &m
     };
     let paired =
         pairing.interfaces.pairs.iter().flat_map(|&(pair, _)| [0, 1].map(|side| (side, pair[side], Some(pair))));
-    let mut missing: BTreeMap<(IpNet, usize), (Link, Vec<Span>)> = BTreeMap::new();
+    let mut missing: BTreeMap<(IpNet, usize), (Link, Vec<Span>, Vec<_>)> = BTreeMap::new();
     for (side, it, pair) in paired.chain(pairing.interfaces.singles().map(|(side, it)| (side, it, None))) {
         let theirs = pair.map(|pair| lacking(1 - side, pair[1 - side])).unwrap_or_default();
         for own in lacking(side, it) {
@@ -71,16 +73,40 @@ pub(super) fn compare_connected(pairing: &Pairing, tables: &Tables, findings: &m
                 description: it.description.clone(),
                 is_renumbered: theirs.iter().any(|other| other.net.addr().is_ipv4() == own.net.addr().is_ipv4()),
             };
-            missing.entry((own.net.trunc(), side)).or_insert((link, Vec::new())).1.push(own.span);
+            let (_, lines, held) = missing.entry((own.net.trunc(), side)).or_insert((link, Vec::new(), Vec::new()));
+            lines.push(own.span);
+            held.push((own.net, contents[side].interface(it)));
         }
     }
     findings.comparison.count("connected route", subnets[0].union(&subnets[1]).count());
-    for ((prefix, side), (link, lines)) in missing {
+    for ((prefix, side), (link, lines, held)) in missing {
         let (subject, it) = (tables.subject(format!("connected route {prefix}")), Side::named(prefix, Span::default()));
-        findings
-            .comparison
-            .unpaired(Kind::ConnectedRoute, "connected route", subject, side, Side { lines, ..it })
-            .link = Some(link);
+        let it = Side { lines, ..it };
+        let difference = findings.comparison.unpaired(Kind::ConnectedRoute, "connected route", subject, side, it);
+        difference.link = Some(link);
+        held.iter().for_each(|content| difference.holding(content));
+    }
+}
+
+/// A backup router has addresses of its own in each subnet, but the same router must keep them.
+pub(super) fn compare_hosts(pairing: &Pairing, tables: &Tables, findings: &mut Findings) {
+    let mut subnets: BTreeMap<IpNet, [BTreeMap<IpAddr, Span>; 2]> = BTreeMap::new();
+    for (side, router) in pairing.routers.into_iter().enumerate().filter(|_| is_same_router(pairing.routers)) {
+        for own in router.addresses(tables.name) {
+            subnets.entry(own.net.trunc()).or_default()[side].insert(own.net.addr(), own.span);
+        }
+    }
+    for (subnet, hosts) in subnets {
+        if hosts.iter().any(BTreeMap::is_empty) || hosts[0].keys().eq(hosts[1].keys()) {
+            continue;
+        }
+        let sides = hosts.map(|own| {
+            let value = own.keys().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+            Side { lines: own.into_values().collect(), ..Side::named(subnet, Span::default()).with_value(value) }
+        });
+        let stated = sides.each_ref().map(|side| side.lines.first().copied().unwrap_or_default());
+        let subject = tables.subject(format!("connected route {subnet}"));
+        findings.setting(Kind::ConnectedRoute, "the router's own address", subject, sides, stated);
     }
 }
 

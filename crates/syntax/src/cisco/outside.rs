@@ -1,5 +1,7 @@
 //! The statements outside the model: their digests, and the little in them that bears on routes.
 
+use std::collections::BTreeSet;
+
 use routeproof_model::{Area, Fingerprint, Problem, Protocol, Setting, Vrf};
 use rustc_hash::FxHashSet;
 
@@ -11,6 +13,7 @@ use super::lines::Line;
 use super::packets::is_attachment;
 use super::phrases::Phrases;
 use super::strays::refuse_strays;
+use super::table_filters::TableFilter;
 use super::tables::REPLICATED;
 use super::words::{Unread, Words};
 
@@ -25,6 +28,12 @@ static FILTERS: Phrases<bool> = Phrases::new(&[
     (false, "ip access-list log-update, ip access-list logging"),
 ]);
 
+/// With `no`, these stop routing, or a protocol whose config may still be in the file. `false` marks a mere option.
+static SWITCHES: Phrases<bool> = Phrases::new(&[
+    (true, "feature bgp, feature ospf, feature ospfv3, ip forwarding, ip routing"),
+    (false, "ip routing protocol"),
+]);
+
 /// Statements of OSPF, which may stand in a block that is not expanded or may have lost their own.
 static OF_OSPF: Phrases<()> = Phrases::new(&[(
     (),
@@ -36,6 +45,9 @@ static OF_OSPF: Phrases<()> = Phrases::new(&[(
 pub(super) struct Outside<'a> {
     /// Protocols that may supply any prefix, by VRF. `None` stands for every VRF.
     pub open_protocols: Vec<(Option<&'a str>, Setting<Protocol>)>,
+    /// The IGPs' processes by name, which is empty for one that has none.
+    pub processes: BTreeSet<(Protocol, &'a str)>,
+    pub table_filters: Vec<TableFilter<'a>>,
     /// Words that may name an ACL.
     pub acl_uses: FxHashSet<&'a str>,
     /// Route-maps that steer or translate packets.
@@ -74,7 +86,10 @@ impl<'a> Outside<'a> {
                     notes.sections.add(area, &name, line.span, (heading, &contents));
                 }
             }
-            _ => notes.sections.add(area, &name, line.span, (heading, &contents)),
+            _ => match TableFilter::global(line.command().0, line.command().1).filter(|_| contents.is_empty()) {
+                Some(filter) => self.table_filters.push(filter),
+                None => notes.sections.add(area, &name, line.span, (heading, &contents)),
+            },
         }
         if block.head.is_some_and(|head| head.phrase == "interface range") {
             block.node.children.iter().for_each(|child| self.ranges.read(child.entry()));
@@ -88,6 +103,9 @@ impl<'a> Outside<'a> {
         let is_of_ospf = |line: &Line| OF_OSPF.find(line.command().1).is_some() && !line.text.contains("name-lookup");
         if !matches!(global, Some(Global::Igp(_))) && body.iter().chain([&line]).any(is_of_ospf) {
             notes.sections.add(Area::Ospf, &format!("OSPF in {name}"), line.span, (heading, &contents));
+        }
+        if line.command().0 && SWITCHES.find(line.command().1) == Some(true) {
+            notes.sections.add(Area::Sessions, "routing that is switched off", line.span, line.command().1);
         }
         if let Some(head) = block.head {
             self.read_suspect(head, &contents);
@@ -148,9 +166,12 @@ impl<'a> Outside<'a> {
     }
 
     fn read_igp(&mut self, protocol: Protocol, head: Head<'a>, body: &[Line<'a>]) {
+        let process = (protocol, head.arguments.peek().unwrap_or_default());
         if head.negated {
+            self.processes.remove(&process);
             return;
         }
+        self.processes.insert(process);
         let vrf_in = |words: Words<'a>| words.skip_while(|word| !word.eq_ignore_ascii_case("vrf")).nth(1);
         let own = (vrf_in(head.arguments).unwrap_or(Vrf::DEFAULT), head.arguments.span());
         let others = body.iter().filter_map(|&line| {
