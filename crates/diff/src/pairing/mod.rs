@@ -7,7 +7,7 @@ mod policies;
 
 use std::sync::Arc;
 
-use routeproof_model::{Acl, Cond, Interface, Peering, Policy, Problem, Router, Vrf};
+use routeproof_model::{Acl, Cond, Interface, Peering, PeeringKind, Policy, Problem, Router, Vrf};
 
 use crate::{Options, Pair, Subject};
 pub(crate) use filters::Point;
@@ -25,6 +25,8 @@ pub(crate) struct Tables<'a> {
     pub name: &'a str,
     pub vrfs: [Option<&'a Vrf>; 2],
     pub peerings: Matched<&'a Peering>,
+    /// Either side has a reflector's client.
+    pub reflects: bool,
 }
 
 impl Tables<'_> {
@@ -61,7 +63,9 @@ impl<'a> Pairing<'a> {
         let mut tables = Vec::new();
         for name in names {
             let vrfs = routers.map(|router| router.vrf(name));
-            tables.push(Tables { name, vrfs, peerings: peerings::pair(routers, vrfs, options, used) });
+            let mut exchanges = vrfs.iter().flatten().flat_map(|vrf| vrf.peerings()).flat_map(|it| &it.exchanges);
+            let reflects = exchanges.any(|it| it.kind.value == PeeringKind::Client);
+            tables.push(Tables { name, vrfs, reflects, peerings: peerings::pair(routers, vrfs, options, used) });
         }
         let named = |router: &'a Router| router.policies.iter().map(|(name, policy)| (name.as_str(), policy)).collect();
         let mut policies: Matched<NamedPolicy> = Matched::new(routers.map(named));

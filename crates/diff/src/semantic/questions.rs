@@ -212,11 +212,10 @@ impl Exchanges<'_> {
 
     /// Leaves out the ways of learning a route that split horizon stops on both sides, or that neither router has.
     fn sendable(&self) -> Vec<Cond> {
-        let is_client = |peering: &Peering| peering.exchanges.iter().any(|it| it.kind.value == PeeringKind::Client);
-        let reflects = self.tables.vrfs.iter().flatten().flat_map(|vrf| vrf.peerings()).any(is_client);
         let is_plain_ibgp = self.both.iter().all(|it| it.kind.value == PeeringKind::Internal);
-        let stopped =
-            [(Learned::Ibgp, is_plain_ibgp), (Learned::Client, !reflects)].into_iter().filter(|(_, stopped)| *stopped);
+        let stopped = [(Learned::Ibgp, is_plain_ibgp), (Learned::Client, !self.tables.reflects)]
+            .into_iter()
+            .filter(|(_, stopped)| *stopped);
         stopped.map(|(how, _)| !Cond::equals(Scalar::Learned, how as u128)).collect()
     }
 
