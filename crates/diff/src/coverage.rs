@@ -61,7 +61,8 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
             Area::StaticRoute => Some(Kind::StaticRoute),
             Area::Redistribution => Some(Kind::Redistribution),
             Area::Sessions => Some(Kind::Bgp),
-            Area::Bgp | Area::Other => None,
+            Area::Idle if routers[0].vendor == routers[1].vendor => Some(Kind::ConnectedRoute),
+            Area::Idle | Area::Bgp | Area::Other => None,
         };
         if both[0].map(|it| it.digest) == both[1].map(|it| it.digest) {
             continue;

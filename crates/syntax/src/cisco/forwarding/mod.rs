@@ -7,14 +7,14 @@ mod statements;
 
 use std::collections::BTreeSet;
 
-use routeproof_model::{Family, Router, Vrf};
+use routeproof_model::{Area, Family, Router, Vrf};
 use rustc_hash::FxHashSet;
 
 use super::carrier::number_of;
 use super::config::Config;
 use super::dialects::ForwardingRules;
 use super::resolver::Resolver;
-use crate::common::{Extent, Obstacles, why};
+use crate::common::{Extent, Obstacles, Sections, why};
 
 pub(super) use ranges::Ranges;
 pub(super) use sources::Source;
@@ -28,8 +28,8 @@ pub(super) fn build(router: &mut Router, resolver: &mut Resolver) {
     let mut obstacles = std::mem::take(&mut resolver.notes.obstacles);
     config.globals.statements.report(Extent::ALL, &mut obstacles);
     interfaces(config, &mut obstacles);
-    routing_switches(config, router, rules, &mut obstacles);
-    switch_ports(config, rules, &mut obstacles);
+    routing_switches(config, router, rules, &mut obstacles, &mut resolver.notes.sections);
+    switch_ports(config, rules, &mut obstacles, &mut resolver.notes.sections);
     guards(router, &mut obstacles);
     for line in config.outside.suspects() {
         obstacles.add(line.span(), line.arguments.line.text, why::UNKNOWN, Extent::ALL);
@@ -71,7 +71,13 @@ fn interfaces(config: &Config, obstacles: &mut Obstacles) {
 }
 
 /// A table with addresses in which the router acts as a host.
-fn routing_switches(config: &Config, router: &Router, rules: ForwardingRules, obstacles: &mut Obstacles) {
+fn routing_switches(
+    config: &Config,
+    router: &Router,
+    rules: ForwardingRules,
+    obstacles: &mut Obstacles,
+    sections: &mut Sections,
+) {
     let (switches, mut seen) = (&config.globals.routing, BTreeSet::new());
     for interface in router.interfaces.iter().filter(|it| !it.shutdown) {
         for own in &interface.addresses {
@@ -82,6 +88,9 @@ fn routing_switches(config: &Config, router: &Router, rules: ForwardingRules, ob
             let stated = switches.get(&(if rules.routing_is_by_vrf { vrf } else { Vrf::DEFAULT }, family));
             let gateway = config.globals.host_gateway.filter(|_| family == Family::Ipv4);
             let (reason, extent) = ("a router that does not route is not modelled", Extent::table(vrf, family));
+            if !stated.map_or(rules.routes_by_default.contains(&family), |&(is_on, _)| is_on) {
+                sections.add(Area::Idle, &format!("{family} routing that is not switched on"), own.span, vrf);
+            }
             match stated.copied().or(gateway.map(|words| (false, words))) {
                 Some((true, _)) => {}
                 Some((false, words)) => obstacles.add(words.span(), words.line.text, reason, extent),
@@ -96,7 +105,7 @@ fn routing_switches(config: &Config, router: &Router, rules: ForwardingRules, ob
 }
 
 /// A switch port keeps its address, but does not use it.
-fn switch_ports(config: &Config, rules: ForwardingRules, obstacles: &mut Obstacles) {
+fn switch_ports(config: &Config, rules: ForwardingRules, obstacles: &mut Obstacles, sections: &mut Sections) {
     let starts_switched = rules.ports_start_switched && !config.globals.ports_start_routed;
     for (name, port) in config.interfaces.named_ports().filter(|(_, it)| it.has_address() && !it.shutdown) {
         let is_port =
@@ -104,6 +113,7 @@ fn switch_ports(config: &Config, rules: ForwardingRules, obstacles: &mut Obstacl
         if port.carrier.is_switched.unwrap_or(starts_switched && is_port) {
             let reason = "it has an address, but without `no switchport` it does not route";
             obstacles.of_routes(port.span, &format!("interface {name}"), reason, Extent::vrf(port.vrf()));
+            sections.add(Area::Idle, "addresses on switch ports", port.span, name);
         }
     }
 }
