@@ -12,6 +12,9 @@ use super::table::{Slot, Table};
 use super::{Entry, Exit, Source, State, Why};
 use crate::Doubt;
 
+/// OSPF's LSInfinity (RFC 2328, appendix B).
+pub(crate) const UNREACHABLE_METRIC: u32 = 0xff_ffff;
+
 #[derive(Clone, Default, PartialEq)]
 pub(super) struct Offers {
     pub ospf: Vec<External>,
@@ -154,6 +157,7 @@ impl<'a> State<'_, 'a> {
             let [metric, tag] = [Scalar::Med, Scalar::Tag].map(|it| route.get(it) as u32);
             match process {
                 Some(process) => {
+                    self.doubt_metric(metric, span);
                     // A default route that is made up has no next hop.
                     let default = default_feed(feeds, span);
                     let from = slot.best.as_ref().filter(|_| default != Some(true));
@@ -209,6 +213,11 @@ impl<'a> State<'_, 'a> {
             let made = routes.into_iter().find_map(|route| self.memo.run(&stated.selected, route, &mut self.doubts));
             offers.bgp.extend(made.map(|route| (route, why, aggregate)));
         }
+    }
+
+    pub(super) fn doubt_metric(&mut self, metric: u32, span: Span) {
+        let reason = "OSPF takes so high a metric for unreachable, unless the router lowers it";
+        self.doubts.extend((metric >= UNREACHABLE_METRIC).then(|| Doubt::new(span, reason)));
     }
 
     fn doubt_other_parts(&mut self, router: usize, aggregate: IpNet, depth: u8, span: Span) {

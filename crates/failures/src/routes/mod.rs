@@ -21,7 +21,7 @@ use crate::Doubt;
 use crate::graph::Graph;
 use crate::network::{Hop, Network};
 use feeds::Offers;
-pub(crate) use feeds::{own_route, takes};
+pub(crate) use feeds::{UNREACHABLE_METRIC, own_route, takes};
 pub use memo::Memo;
 use races::{Guess, Race, Races};
 use reasons::Reasons;

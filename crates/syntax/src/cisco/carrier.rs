@@ -6,6 +6,8 @@ use super::blocks::Entry;
 use super::config::Notes;
 use super::dialects::ForwardingRules;
 use super::interfaces::Port;
+use super::values::decimal;
+use crate::common::Members;
 
 /// What an interface's lines say about its state, beside `shutdown`.
 #[derive(Default)]
@@ -18,14 +20,23 @@ pub(super) struct Carrier<'a> {
     pub is_switched: Option<bool>,
     /// The number of the bundle that it is a member of.
     bundle: Option<&'a str>,
+    /// Of a bundle: how many members must be up.
+    least_members: Option<u32>,
 }
 
 impl<'a> Carrier<'a> {
     pub fn read(&mut self, Entry { negated, mut words, .. }: Entry<'_, 'a>) {
-        match words.keyword(&["switchport", "channel-group", "bundle", "inherit"]) {
+        match words.keyword(&["switchport", "channel-group", "bundle", "inherit", "lacp", "port-channel"]) {
             Some("switchport") if words.is_empty() => self.is_switched = Some(!negated),
             Some("channel-group") => self.bundle = words.next().filter(|_| !negated),
             Some("bundle") if words.eat_exactly("id") => self.bundle = words.next().filter(|_| !negated),
+            Some("bundle" | "lacp" | "port-channel") => {
+                let is_about_members = words.keyword(&["min-links", "min-bundle"]).is_some()
+                    || words.eat_exactly("minimum-active") && words.eat_exactly("links");
+                if is_about_members {
+                    self.least_members = words.optional(decimal).filter(|_| !negated);
+                }
+            }
             Some("inherit") => self.inherits = !negated,
             _ => {}
         }
@@ -57,15 +68,16 @@ pub(super) fn shut_by_default(ports: &mut BTreeMap<String, Port>, rules: Forward
     }
 }
 
-/// A bundle is down with the last of its members, and a subinterface with its port.
+/// A bundle is down with its members, and a subinterface with its port.
 pub(super) fn follow_ports(ports: &mut BTreeMap<String, Port>) {
-    let mut are_all_shut = BTreeMap::new();
+    let mut bundles: BTreeMap<&str, Members> = BTreeMap::new();
     for (bundle, port) in ports.values().filter_map(|port| Some((port.carrier.bundle?, port))) {
-        *are_all_shut.entry(bundle).or_insert(true) &= port.shutdown;
+        bundles.entry(bundle).or_default().add(port.shutdown);
     }
     for (name, port) in ports.iter_mut() {
         let number = ["port-channel", "bundle-ether"].iter().find_map(|kind| number_of(name, kind));
-        port.shutdown |= number.is_some_and(|it| are_all_shut.get(it) == Some(&true));
+        port.shutdown |=
+            number.and_then(|it| bundles.get(it)).is_some_and(|it| it.are_too_few(port.carrier.least_members));
     }
     let is_cut_off = |name: &&String| name.split_once('.').and_then(|it| ports.get(it.0)).is_some_and(|it| it.shutdown);
     for name in Vec::from_iter(ports.keys().filter(is_cut_off).cloned()) {

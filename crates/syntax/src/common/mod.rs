@@ -1,5 +1,6 @@
 //! What the readers of all vendors share.
 
+mod bundles;
 pub(crate) mod hops;
 mod keywords;
 pub(crate) mod names;
@@ -8,6 +9,7 @@ mod secrets;
 mod sections;
 mod unknowns;
 
+pub(crate) use bundles::Members;
 pub(crate) use keywords::Keywords;
 pub(crate) use obstacles::{Extent, Obstacles, why};
 pub(crate) use secrets::Secret;

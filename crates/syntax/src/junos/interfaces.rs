@@ -8,6 +8,8 @@ use rustc_hash::FxHashMap;
 use super::notes::Notes;
 use super::outside::filters_in;
 use super::tree::Node;
+use super::values::decimal;
+use crate::common::Members;
 
 /// Statements that stand among the names of interfaces.
 const NOT_PORTS: [&str; 4] = ["interface-range", "interface-set", "stacked-interface-set", "traceoptions"];
@@ -18,7 +20,7 @@ pub(super) fn unit_name(name: &str) -> Cow<'_, str> {
 }
 
 pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Interface>, Problem> {
-    let instances = instances_by_unit(root);
+    let (instances, bundles) = (instances_by_unit(root), bundles(root));
     let mut interfaces = Vec::new();
     for port in root.each("interfaces") {
         if NOT_PORTS.contains(&port.word()) {
@@ -26,6 +28,8 @@ pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Inte
             continue;
         }
         record_the_rest(port, notes);
+        let least = least_members(port);
+        let is_down = port.has("disable") || bundles.get(port.word()).is_some_and(|it| it.are_too_few(least));
         for unit in port.each("unit") {
             record_the_rest(unit, notes);
             let name = format!("{}.{}", port.word(), unit.word());
@@ -33,13 +37,39 @@ pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Inte
                 span: unit.span(),
                 description: unit.value_of("description").or(port.value_of("description")).map(Node::as_text),
                 vrf: instances.get(name.as_str()).copied().unwrap_or(Vrf::DEFAULT).to_owned(),
-                shutdown: port.has("disable") || unit.has("disable"),
+                shutdown: is_down || unit.has("disable"),
                 addresses: addresses(unit, notes)?,
                 name,
             });
         }
     }
     Ok(interfaces)
+}
+
+/// By the name of the aggregated interface. A range is not expanded, and may hold any number that are up.
+fn bundles(root: Node<'_>) -> FxHashMap<&str, Members> {
+    let (ranges, ports): (Vec<_>, Vec<_>) = root.each("interfaces").partition(|it| it.word() == "interface-range");
+    let mut bundles: FxHashMap<&str, Members> = FxHashMap::default();
+    for port in ports {
+        if let Some(bundle) = bundle_of(port) {
+            bundles.entry(bundle).or_default().add(port.has("disable"));
+        }
+    }
+    for node in ranges.into_iter().flat_map(Node::subtree) {
+        bundles.remove(node.word());
+    }
+    bundles
+}
+
+fn bundle_of(port: Node<'_>) -> Option<&str> {
+    let options = port.children().filter(|it| it.word().ends_with("ether-options"));
+    let membership = options.flat_map(Node::subtree).filter(|it| matches!(it.word(), "802.3ad" | "ieee-802.3ad"));
+    membership.flat_map(Node::subtree).map(Node::word).find(|word| word.starts_with("ae"))
+}
+
+fn least_members(port: Node) -> Option<u32> {
+    let least = port.get("aggregated-ether-options")?.subtree().find(|it| it.word() == "minimum-links")?;
+    least.children().find_map(|it| decimal(it.word()))
 }
 
 /// For each instance, a line that gives one of its interfaces an address that the config does not show.

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use routeproof_model::{Cond, FeedSource, Node, Policy, Protocol, Route, RouteSource, Test, eval};
+use routeproof_model::{Cond, FeedSource, Node, Policy, Protocol, Route, RouteSource, Scalar, Test, eval};
 
 use super::Walk;
 use crate::graph::filters::may_permit;
 use crate::graph::{Edge, Process};
 use crate::network::{Power, Session};
-use crate::routes::{own_route, takes};
+use crate::routes::{UNREACHABLE_METRIC, own_route, takes};
 
 /// How far a route gets along an edge.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -62,7 +62,10 @@ impl Walk<'_, '_> {
         };
         if is_whole {
             let is_plain = |it: &Route| {
-                it.communities.is_empty() && it.as_path.len() < 2 && it.extras.keys().all(|it| it == "metric-type")
+                it.get(Scalar::Med) < UNREACHABLE_METRIC.into()
+                    && it.communities.is_empty()
+                    && it.as_path.len() < 2
+                    && it.extras.keys().all(|it| it == "metric-type")
             };
             let sent = policies.into_iter().try_fold(route.clone(), run);
             return sent

@@ -169,8 +169,10 @@ impl<'a> State<'_, 'a> {
                     accepts(to) && nodes.iter().any(|&from| is_backbone(from) && self.crosses([from, to], prefix));
                 outward.extend(heard.filter(|_| is_passed).map(|way| (to, Way::start(way.cost, way.why, way.span))));
                 let area = ospf.nodes[to].settings.filter(|_| prefix.is_some_and(|it| it.prefix_len() == 0));
-                outward
-                    .extend(area.and_then(|it| Some((to, Way::start(it.default_cost?, Why::default(), it.kind.span)))));
+                if let Some((cost, span)) = area.and_then(|it| Some((it.default_cost?, it.kind.span))) {
+                    self.doubt_metric(cost, span);
+                    outward.push((to, Way::start(cost, Why::default(), span)));
+                }
             }
         }
         let edge = self.tree(outward);

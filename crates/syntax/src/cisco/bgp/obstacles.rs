@@ -4,6 +4,7 @@ use routeproof_model::{Knob, Vrf};
 
 use super::{AddressFamily, Dial, Scope};
 use crate::cisco::phrases::Phrases;
+use crate::cisco::values::decimal;
 use crate::cisco::words::Words;
 use crate::common::{Extent, Obstacles, why};
 
@@ -56,6 +57,7 @@ impl Scope<'_> {
     pub(super) fn note_partly_read(&self, dial: Dial, whole: Words, obstacles: &mut Obstacles) {
         use Knob::{AlwaysCompareMed, CompareRouterId, IgnorePathLength, MissingMedIsWorst};
         let decides = matches!(dial, Dial::Distance | Dial::ClusterId | Dial::RedistributesInternal)
+            || dial == Dial::Timers && demands_hold_time(whole)
             || matches!(dial, Dial::Switch(AlwaysCompareMed | CompareRouterId | IgnorePathLength | MissingMedIsWorst));
         if decides {
             obstacles.add(whole.span(), whole.line.text, why::BGP, self.extent());
@@ -65,7 +67,14 @@ impl Scope<'_> {
 
 pub(super) fn note_neighbor_option(vrf: &str, head: &str, words: Words, obstacles: &mut Obstacles) {
     let is_harmless = HARMLESS_IN_NEIGHBOR.split(", ").any(|start| head.starts_with(start));
-    if !is_harmless || head == "fall-over" && !words.is_empty() {
+    if !is_harmless || head == "fall-over" && !words.is_empty() || head == "timers" && demands_hold_time(words) {
         obstacles.add(words.span(), words.line.text, why::BGP, Extent::vrf(vrf));
     }
+}
+
+/// Whether `timers` refuses neighbors with a short hold time that the protocol allows.
+fn demands_hold_time(words: Words) -> bool {
+    let third = words.skip_while(|word| decimal(word).is_none()).map_while(decimal).nth(2);
+    let named = words.skip_while(|&word| word != "min-hold-time").nth(1).and_then(decimal);
+    third.or(named).is_some_and(|seconds| seconds > 3)
 }

@@ -72,8 +72,8 @@ pub(in crate::cisco) static PROCESS_COMMANDS: Phrases<Command> = Phrases::new(&[
     (Command::Source(Source::Aggregate), "aggregate-address"),
     (Command::Source(Source::DefaultInformation), "default-information originate"),
     (Command::Source(Source::DefaultMetric), "default-metric"),
-    (Command::Suspect(Reach::WITHHOLDS_SENT), "synchronization, bgp suppress-inactive"),
-    (Command::Suspect(Reach::WITHHOLDS), "distribute-list"),
+    (Command::Suspect(Reach::WITHHOLDS_SENT), "bgp suppress-inactive"),
+    (Command::Suspect(Reach::WITHHOLDS), "distribute-list, synchronization"),
     (
         Command::SuspectAnywhere(Reach::WITHHOLDS),
         "bgp safe-ebgp-policy, bgp maxcommunity-limit, bgp maxextcommunity-limit, bgp listen block",
