@@ -48,20 +48,7 @@ pub struct Atom {
     /// In the order of their keys.
     labels: Vec<Label>,
     /// The atoms directly inside, by their first address.
-    inner: BTreeMap<u128, Inner>,
-}
-
-/// It repeats the atom's size, since fetching an atom only to pass it over misses the cache.
-#[derive(Clone, Copy)]
-struct Inner {
-    atom: u32,
-    host_bits: u32,
-}
-
-impl Inner {
-    fn block(self, first: u128) -> Range {
-        (first, first | u128::MAX.checked_shr(u128::BITS - self.host_bits).unwrap_or(0))
-    }
+    inner: BTreeMap<u128, u32>,
 }
 
 impl Atom {
@@ -136,7 +123,7 @@ impl Atoms {
         loop {
             chain.push(atom);
             match self[atom].inner.range(..=block.0).next_back() {
-                Some((&first, inner)) if inner.block(first).1 >= block.1 => atom = inner.atom,
+                Some((_, &inner)) if self[inner].block.1 >= block.1 => atom = inner,
                 _ => return atom,
             }
         }
@@ -150,12 +137,12 @@ impl Atoms {
         }
         let id = self.free.pop().unwrap_or(self.atoms.len() as u32);
         let siblings = &mut self.atoms[outer as usize].inner;
-        let inside = siblings.range(block.0..).take_while(|&(&first, _)| first <= block.1);
-        let inner: BTreeMap<u128, Inner> = inside.map(|(&first, &inner)| (first, inner)).collect();
+        let inner: BTreeMap<u128, u32> =
+            siblings.range(block.0..=block.1).map(|(&first, &atom)| (first, atom)).collect();
         for first in inner.keys() {
             siblings.remove(first);
         }
-        siblings.insert(block.0, Inner { atom: id, host_bits: (block.1 - block.0).count_ones() });
+        siblings.insert(block.0, id);
         self.atoms.resize_with(self.atoms.len().max(id as usize + 1), Atom::default);
         self.atoms[id as usize] = Atom { block, labels: Vec::new(), inner };
         chain.push(id);
@@ -216,15 +203,15 @@ impl Atoms {
     /// The addresses of the atom itself in a prefix, which no atom inside it is wider than. There may be none.
     pub fn addresses_in(&self, atom: u32, within: Range) -> impl Iterator<Item = Range> {
         let block = (self[atom].block.0.max(within.0), self[atom].block.1.min(within.1));
-        gaps(block, self[atom].inner.range(block.0..=block.1).map(|(&first, inner)| inner.block(first)))
+        gaps(block, self[atom].inner.range(block.0..=block.1).map(|(_, &inner)| self[inner].block))
     }
 
     /// Visits the chain's atom and, wherever `each` returns true, those inside that start in `within`.
     pub fn visit(&self, chain: &mut Vec<u32>, within: Range, each: &mut impl FnMut(&[u32], u32) -> bool) {
         let Some(&atom) = chain.last() else { return };
         if each(chain, atom) {
-            for (_, inner) in self[atom].inner.range(within.0..=within.1) {
-                chain.push(inner.atom);
+            for (_, &inner) in self[atom].inner.range(within.0..=within.1) {
+                chain.push(inner);
                 self.visit(chain, within, each);
                 chain.pop();
             }
