@@ -68,7 +68,7 @@ fn bundle_of(port: Node<'_>) -> Option<&str> {
 }
 
 fn least_members(port: Node) -> Option<u32> {
-    let least = port.get("aggregated-ether-options")?.subtree().find(|it| it.word() == "minimum-links")?;
+    let least = port.get("aggregated-ether-options")?.find("minimum-links")?;
     least.children().find_map(|it| decimal(it.word()))
 }
 
@@ -79,7 +79,9 @@ pub(super) fn hidden_addresses<'t>(root: Node<'t>) -> FxHashMap<&'t str, Span> {
         |node: &Node| matches!(node.word(), "dhcp" | "dhcp-client" | "dhcpv6-client" | "negotiate-address");
     for port in root.each("interfaces") {
         // Ranges are not expanded.
-        if let Some(node) = port.subtree().find(|node| port.word() == "interface-range" && node.word() == "address") {
+        if port.word() == "interface-range"
+            && let Some(node) = port.find("address")
+        {
             for instance in instances.values().copied().chain([Vrf::DEFAULT]) {
                 found.entry(instance).or_insert(node.span());
             }

@@ -88,13 +88,14 @@ fn routing_switches(
             let stated = switches.get(&(if rules.routing_is_by_vrf { vrf } else { Vrf::DEFAULT }, family));
             let gateway = config.globals.host_gateway.filter(|_| family == Family::Ipv4);
             let (reason, extent) = ("a router that does not route is not modelled", Extent::table(vrf, family));
-            if !stated.map_or(rules.routes_by_default.contains(&family), |&(is_on, _)| is_on) {
+            let is_on = stated.map_or(rules.routes_by_default.contains(&family), |&(is_on, _)| is_on);
+            if !is_on {
                 sections.add(Area::Idle, &format!("{family} routing that is not switched on"), own.span, vrf);
             }
             match stated.copied().or(gateway.map(|words| (false, words))) {
                 Some((true, _)) => {}
                 Some((false, words)) => obstacles.add(words.span(), words.line.text, reason, extent),
-                None if rules.routes_by_default.contains(&family) => {}
+                None if is_on => {}
                 None => {
                     let reason = format!("no line switches on {family} routing for this address");
                     obstacles.of_routes(own.span, &format!("address {}", own.net), &reason, extent);

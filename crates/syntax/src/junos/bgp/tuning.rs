@@ -27,7 +27,7 @@ fn on(knob: Knob, node: Option<Node>) -> Option<(Knob, Setting<String>)> {
 }
 
 fn word_in<'t>(statement: Option<Node<'t>>, word: &str) -> Option<Node<'t>> {
-    statement?.subtree().find(|node| node.word() == word)
+    statement?.find(word)
 }
 
 fn unless_disabled(statement: Option<Node<'_>>) -> Option<Node<'_>> {

@@ -112,6 +112,11 @@ impl<'t> Node<'t> {
         std::iter::successors(Some(self.id), after).map(|id| self.tree.node(id))
     }
 
+    /// The first with this word, at any depth.
+    pub fn find(self, word: &str) -> Option<Node<'t>> {
+        self.subtree().find(|node| node.word() == word)
+    }
+
     /// The words from `top` down to this node.
     pub fn text_from(self, top: Node) -> String {
         let below = self.ancestry().take_while(|node| node.id != top.id).map(Node::word);
