@@ -61,6 +61,7 @@ fn sections(routers: [&Router; 2], options: &Options, comparison: &mut Compariso
             Area::StaticRoute => Some(Kind::StaticRoute),
             Area::Redistribution => Some(Kind::Redistribution),
             Area::Sessions => Some(Kind::Bgp),
+            Area::Ports => Some(Kind::ConnectedRoute),
             Area::Idle if routers[0].vendor == routers[1].vendor => Some(Kind::ConnectedRoute),
             Area::Idle | Area::Bgp | Area::Other => None,
         };

@@ -161,6 +161,8 @@ pub enum Area {
     Redistribution,
     /// Whether a BGP session can come up.
     Sessions,
+    /// The state, table or addresses of several interfaces at once.
+    Ports,
     /// Addresses that do not route for want of a line. Excerpts leave such lines out, so it counts only within a vendor.
     Idle,
     /// BGP statements that cannot change a route's attributes or whether a filter passes it: timers, limits,

@@ -19,7 +19,7 @@ pub(super) struct Carrier<'a> {
     /// By `switchport`, or `no switchport`.
     pub is_switched: Option<bool>,
     /// The number of the bundle that it is a member of.
-    bundle: Option<&'a str>,
+    pub bundle: Option<&'a str>,
     /// Of a bundle: how many members must be up.
     least_members: Option<u32>,
 }
@@ -68,11 +68,15 @@ pub(super) fn shut_by_default(ports: &mut BTreeMap<String, Port>, rules: Forward
     }
 }
 
-/// A bundle is down with its members, and a subinterface with its port.
-pub(super) fn follow_ports(ports: &mut BTreeMap<String, Port>) {
+/// A bundle is down with its members, and a subinterface with its port. The members of the bundles in `uncounted` are not
+/// all known.
+pub(super) fn follow_ports(ports: &mut BTreeMap<String, Port>, uncounted: &[&str]) {
     let mut bundles: BTreeMap<&str, Members> = BTreeMap::new();
     for (bundle, port) in ports.values().filter_map(|port| Some((port.carrier.bundle?, port))) {
         bundles.entry(bundle).or_default().add(port.shutdown);
+    }
+    for &bundle in uncounted {
+        bundles.remove(bundle);
     }
     for (name, port) in ports.iter_mut() {
         let number = ["port-channel", "bundle-ether"].iter().find_map(|kind| number_of(name, kind));

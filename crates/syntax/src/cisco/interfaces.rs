@@ -152,7 +152,7 @@ impl<'a> Interfaces<'a> {
         if !outside.ranges.wakes_ports() {
             carrier::shut_by_default(&mut self.ports, dialect.rules.forwarding, notes);
         }
-        carrier::follow_ports(&mut self.ports);
+        carrier::follow_ports(&mut self.ports, &outside.ranges.bundles);
     }
 
     pub fn has_ipv6(&self, vrf: &str) -> bool {

@@ -41,6 +41,11 @@ static OF_OSPF: Phrases<()> = Phrases::new(&[(
      router ospf, router ospfv3",
 )]);
 
+/// The blocks that stand for several interfaces, and their statements that decide which subnets are connected.
+static FOR_PORTS: Phrases<()> =
+    Phrases::new(&[((), "interface defaults, interface profile, interface range, port-profile, template")]);
+static OF_SUBNETS: Phrases<()> = Phrases::new(&[((), "ip address, ip vrf, ipv6 address, shutdown, vrf")]);
+
 #[derive(Default)]
 pub(super) struct Outside<'a> {
     /// Protocols that may supply any prefix, by VRF. `None` stands for every VRF.
@@ -99,6 +104,12 @@ impl<'a> Outside<'a> {
             let attachments: Vec<_> =
                 body.iter().filter(|line| is_attachment(line.command().1)).map(|&line| Words::of(line)).collect();
             notes.sections.add(Area::Acl, &format!("ACLs of {name}"), line.span, (heading, attachments));
+        }
+        if FOR_PORTS.find(line.command().1).is_some() {
+            for &inner in body.iter().filter(|it| OF_SUBNETS.find(it.command().1).is_some()) {
+                let statement = (heading, Words::of(inner));
+                notes.sections.add_in_order(Area::Ports, &format!("interfaces in {name}"), inner.span, statement);
+            }
         }
         let is_of_ospf = |line: &Line| OF_OSPF.find(line.command().1).is_some() && !line.text.contains("name-lookup");
         if !matches!(global, Some(Global::Igp(_))) && body.iter().chain([&line]).any(is_of_ospf) {

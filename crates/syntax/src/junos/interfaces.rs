@@ -24,6 +24,12 @@ pub(super) fn read<'t>(root: Node<'t>, notes: &mut Notes<'t>) -> Result<Vec<Inte
     let mut interfaces = Vec::new();
     for port in root.each("interfaces") {
         if NOT_PORTS.contains(&port.word()) {
+            if port.word() == "interface-range" {
+                let decides_subnets = |range: &Node| ["address", "disable"].iter().any(|it| range.find(it).is_some());
+                port.children()
+                    .filter(decides_subnets)
+                    .for_each(|it| notes.outside(Area::Ports, "interface-range", it));
+            }
             leave_out(port, notes);
             continue;
         }

@@ -73,7 +73,7 @@ pub(super) fn note_neighbor_option(vrf: &str, head: &str, words: Words, obstacle
 }
 
 /// Whether `timers` refuses neighbors with a short hold time that the protocol allows.
-fn demands_hold_time(words: Words) -> bool {
+pub(super) fn demands_hold_time(words: Words) -> bool {
     let third = words.skip_while(|word| decimal(word).is_none()).map_while(decimal).nth(2);
     let named = words.skip_while(|&word| word != "min-hold-time").nth(1).and_then(decimal);
     third.or(named).is_some_and(|seconds| seconds > 3)

@@ -8,7 +8,7 @@ use routeproof_model::{Area, Direction, Family, Fingerprint, Peer, Peering, Prob
 use super::exchange::Site;
 use super::inheritance::Inherited;
 use super::neighbors::{Neighbor, Subject};
-use super::obstacles::note_neighbor_option;
+use super::obstacles::{demands_hold_time, note_neighbor_option};
 use super::option_values::RemoteAs;
 use super::options::{Options, chosen};
 use super::suppression::Suppression;
@@ -151,7 +151,8 @@ impl<'p, 'a> View<'p, 'a> {
     fn note_outside(&self, peer: &Peer, options: &Options, known: usize, resolver: &mut Resolver) {
         for (negated, head, words) in options.outside.iter().filter(|_| options.outside.len() > known) {
             let statement = (self.vrf, peer, negated, words);
-            resolver.notes.sections.add(Area::Bgp, &format!("neighbor {head}"), words.span(), statement);
+            let area = if *head == "timers" && demands_hold_time(*words) { Area::Sessions } else { Area::Bgp };
+            resolver.notes.sections.add(area, &format!("neighbor {head}"), words.span(), statement);
             if !negated {
                 note_neighbor_option(self.vrf, head, *words, &mut resolver.notes.obstacles);
             }

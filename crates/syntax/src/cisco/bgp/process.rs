@@ -3,6 +3,7 @@
 use routeproof_model::{Area, Family, Fingerprint, Problem, Setting};
 
 use super::blocks::Reader;
+use super::obstacles::demands_hold_time;
 use super::options::Mood;
 use super::suspects::{NOT_MODELLED, Suspect};
 use super::{AddressFamily, Dial, ProcessCommand as Command, Reach, Scope, Source, VrfStatement};
@@ -53,7 +54,11 @@ impl<'a> Reader<'_, 'a> {
             Some(Command::Tune(dial)) => {
                 if !self.tune(scope, dial, mood, entry.words)? {
                     scope.note_partly_read(dial, whole, &mut self.notes.obstacles);
-                    let area = if dial == Dial::Distance { Area::AdminDistance } else { Area::Bgp };
+                    let area = match dial {
+                        Dial::Distance => Area::AdminDistance,
+                        Dial::Timers if demands_hold_time(whole) => Area::Sessions,
+                        _ => Area::Bgp,
+                    };
                     self.note_text(area, head, (scope, mood), entry.words, &[]);
                 }
                 Ok(())

@@ -209,6 +209,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
             "export vpn, import vpn, import vrf, label vpn, nexthop vpn, rd vpn, route-map vpn, rt, sid vpn",
         ),
         (ProcessCommand::SuspectAnywhere(Reach::SENT_METRICS), "bgp max-med"),
+        (ProcessCommand::Outside(Area::Sessions), "bgp minimum-holdtime"),
         (
             ProcessCommand::Outside(Area::Bgp),
             "bgp allow-martian-nexthop, bgp conditional-advertisement, bgp default dynamic-capability, \
@@ -216,7 +217,7 @@ static PROCESS_COMMANDS: Phrases<ProcessCommand> = Phrases::extending(
              bgp default software-version-capability, bgp default subgroup-pkt-queue-max, \
              bgp default-originate timer, bgp disable-ebgp-connected-route-check, bgp fast-convergence, \
              bgp fast-external-failover, bgp graceful-restart-disable, bgp hard-administrative-reset, \
-             bgp long-lived-graceful-restart, bgp minimum-holdtime, bgp network import-check, bgp reject-as-sets, \
+             bgp long-lived-graceful-restart, bgp network import-check, bgp reject-as-sets, \
              bgp route-map delay-timer, bgp suppress-duplicates, bgp suppress-fib-pending, bgp tcp-keepalive, \
              coalesce-time, read-quanta, segment-routing, update-delay, write-quanta",
         ),

@@ -4,6 +4,7 @@ use routeproof_model::Span;
 
 use super::commands::{Bearing, PORT};
 use crate::cisco::blocks::Entry;
+use crate::cisco::carrier::Carrier;
 use crate::cisco::interfaces::Interfaces;
 use crate::cisco::mtu;
 use crate::cisco::words::Words;
@@ -16,11 +17,16 @@ pub(in crate::cisco) struct Ranges<'a> {
     wakings: Vec<Words<'a>>,
     /// A line that sets an MTU.
     pub mtu: Option<Span>,
+    /// The numbers of the bundles that a range joins.
+    pub bundles: Vec<&'a str>,
 }
 
 impl<'a> Ranges<'a> {
     pub fn read(&mut self, entry: Entry<'_, 'a>) {
         self.mtu = self.mtu.or(mtu::line(entry.words));
+        let mut carrier = Carrier::default();
+        carrier.read(entry);
+        self.bundles.extend(carrier.bundle);
         match PORT.take(&mut { entry.words }) {
             Some((_, "shutdown")) if entry.negated => self.wakings.push(entry.words),
             Some(

@@ -181,7 +181,11 @@ fn is_harmless(node: Node) -> bool {
 }
 
 fn area_of(node: Node) -> Area {
-    if node.word() == "preference" { Area::AdminDistance } else { Area::Bgp }
+    match node.word() {
+        "preference" => Area::AdminDistance,
+        "minimum-hold-time" => Area::Sessions,
+        _ => Area::Bgp,
+    }
 }
 
 fn doubt<'t>(node: Node<'t>, notes: &mut Notes<'t>) -> Doubt {
